@@ -1,0 +1,334 @@
+"""The one form that every input takes before it is tested."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sm_whitenoise.arguments import check_integer, check_lags
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.estimators import terms_from_functions
+from sm_whitenoise.limits import check_length
+from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.numerics.lagged import column_lagged_sums
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class ResidualExpansion:
+    """Residuals, with what is needed to allow for the estimation behind them.
+
+    The estimator must satisfy ``estimate - truth ~ bread @ scores.mean(axis=0)``. Give all
+    of `jacobian`, `scores` and `bread`, or none if nothing was estimated. The arrays are
+    copied and made read-only.
+
+    Parameters
+    ----------
+    resid : array_like, shape (n,)
+        The residuals e_t in time order. NaN marks a gap, which keeps its place and is stored
+        as zero in every array. Gaps at either end are trimmed.
+    jacobian : array_like, shape (n, k), optional
+        The derivative of each residual with respect to each estimated parameter.
+    scores : array_like, shape (n, q), optional
+        The estimating equations m_t.
+    bread : array_like, shape (k, q), optional
+        The matrix A. For maximum likelihood, the inverse of minus the mean Hessian.
+    observed : array_like of bool, shape (n,), optional
+        False marks further gaps.
+    index : sequence, optional
+        One label per residual, for plots.
+    param_names : sequence of str, optional
+        One name per column of `jacobian`.
+    name, model, residual : str, optional
+        For the summary: the series' name, the model (None for a plain series), and which of
+        its residuals these are.
+    period : int, optional
+        The seasonal period. The default search bound covers two seasons.
+    n_dropped : int, default 0
+        Observations already left out, such as start-up values.
+    least_squares : bool, default False
+        Whether the estimates minimize the sum of squares of `resid`. Random weighting then
+        refits instead of taking a Newton step.
+    notes, cautions : sequence of str, optional
+        Sentences for the result's notes. Cautions are also issued as warnings.
+    refusal : str, optional
+        Why estimation cannot be allowed for. Tests then run only with ``correct=False``.
+
+    See Also
+    --------
+    residual_expansion : Build one from a series or a fitted model.
+
+    Examples
+    --------
+    A series whose mean was estimated:
+
+    >>> import numpy as np
+    >>> from sm_whitenoise import ResidualExpansion
+    >>> y = np.random.default_rng(0).normal(size=200)
+    >>> e = y - y.mean()
+    >>> ResidualExpansion(e, -np.ones((200, 1)), e[:, None], [[1.0]])
+    <ResidualExpansion: 200 residuals, 1 estimated parameter>
+    """
+
+    resid: Array
+    jacobian: Array
+    scores: Array
+    bread: Array
+    _: KW_ONLY
+    observed: Mask
+    index: Any
+    param_names: tuple[str, ...] | None
+    name: str | None
+    model: str | None
+    residual: str
+    period: int | None
+    n_dropped: int
+    least_squares: bool
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+    refusal: str | None
+
+    def __init__(
+        self,
+        resid: ArrayLike,
+        jacobian: ArrayLike | None = None,
+        scores: ArrayLike | None = None,
+        bread: ArrayLike | None = None,
+        *,
+        observed: ArrayLike | None = None,
+        index: Any = None,
+        param_names: Sequence[str] | None = None,
+        name: str | None = None,
+        model: str | None = "User-supplied expansion",
+        residual: str = "residuals",
+        period: int | None = None,
+        n_dropped: int = 0,
+        least_squares: bool = False,
+        notes: Sequence[str] = (),
+        cautions: Sequence[str] = (),
+        refusal: str | None = None,
+    ) -> None:
+        values = _real_array("resid", resid)
+        if values.ndim != 1:
+            raise WhiteNoiseError(f"resid must be 1-D; got shape {values.shape}.")
+        check_length(len(values))
+        present = ~np.isnan(values)
+        if observed is not None:
+            present &= _one_per_row("observed", np.asarray(observed, dtype=bool), len(values))
+        if not present.any():
+            raise WhiteNoiseError("There is nothing to test: the data are empty or all missing.")
+        if index is not None:
+            _one_per_row("index", index, len(values))
+        span = slice(int(present.argmax()), len(present) - int(present[::-1].argmax()))
+        slopes, moments, matrix = _estimation_arrays(len(values), jacobian, scores, bread)
+        if param_names is not None and len(param_names) != slopes.shape[1]:
+            raise WhiteNoiseError("param_names must have one name per column of jacobian.")
+        present = present[span]
+        present.flags.writeable = False
+        vars(self).update(
+            resid=_stored("resid", values[span], present),
+            jacobian=_stored("jacobian", slopes[span], present),
+            scores=_stored("scores", moments[span], present),
+            bread=_stored("bread", matrix, np.ones(len(matrix), dtype=bool)),
+            observed=present,
+            index=None if index is None else index[span],
+            param_names=None if param_names is None else tuple(map(str, param_names)),
+            name=None if name is None else str(name),
+            model=model,
+            residual=residual,
+            period=None if period is None else check_integer("period", period),
+            n_dropped=n_dropped + len(values) - len(present),
+            least_squares=least_squares,
+            notes=_sentences(notes),
+            cautions=_sentences(cautions),
+            refusal=refusal,
+        )
+
+    @classmethod
+    def from_functions(
+        cls,
+        params: ArrayLike,
+        resid_fn: Callable[[Array], ArrayLike],
+        moment_fn: Callable[[Array], ArrayLike] | None = None,
+        *,
+        weight_matrix: ArrayLike | None = None,
+        **fields: Any,
+    ) -> "ResidualExpansion":
+        """Build the expansion of your own estimator by numerical differentiation.
+
+        Parameters
+        ----------
+        params : array_like, shape (k,)
+            The estimates.
+        resid_fn : callable
+            Maps parameters to the residuals, shape (n,).
+        moment_fn : callable, optional
+            Maps parameters to smooth estimating equations, shape (n, q) with q >= k. Without
+            it the estimator is taken to be nonlinear least squares.
+        weight_matrix : array_like, shape (q, q), optional
+            The GMM weight. It matters only if q > k, and defaults to the inverse covariance
+            of the moments.
+        **fields
+            Descriptive keyword fields of `ResidualExpansion`, such as ``model`` or ``index``.
+
+        Returns
+        -------
+        ResidualExpansion
+            The expansion, with a caution if `params` does not solve the stated problem.
+
+        Examples
+        --------
+        >>> from scipy.optimize import least_squares
+        >>> from sm_whitenoise import ResidualExpansion, processes
+        >>> y = processes.arma(300, ar=[0.5], rng=0)
+        >>> def resid(params):
+        ...     return y[1:] - params[0] - params[1] * y[:-1]
+        >>> ResidualExpansion.from_functions(least_squares(resid, [0, 0]).x, resid)
+        <ResidualExpansion: 299 residuals, 2 estimated parameters>
+        """
+        terms = terms_from_functions(params, resid_fn, moment_fn, weight_matrix)
+        for key in ("notes", "cautions"):
+            terms[key] += _sentences(fields.pop(key, ()))
+        return cls(**(terms | fields))
+
+    @property
+    def nobs(self) -> int:
+        """The number of real observations, gaps excluded."""
+        return int(np.count_nonzero(self.observed))
+
+    def sensitivity(self, lags: int) -> Array:
+        """Return D(h): minus the derivative of each autocovariance in each parameter.
+
+        Parameters
+        ----------
+        lags : int
+            The last lag.
+
+        Returns
+        -------
+        ndarray, shape (lags, k)
+            Row ``h - 1`` holds D(h).
+
+        Examples
+        --------
+        For an AR(1) with unit shocks, D(h) is near the coefficient to the power h - 1.
+
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> from sm_whitenoise import processes, residual_expansion
+        >>> fit = AutoReg(processes.arma(50_000, ar=[0.6], rng=0), 1, trend="n").fit()
+        >>> residual_expansion(fit).sensitivity(3).round(1).ravel()
+        array([1. , 0.6, 0.4])
+        """
+        lags = check_lags("lags", lags, len(self.resid))
+        return sensitivity(self.resid, self.jacobian, lags, self.nobs)
+
+    def __repr__(self) -> str:
+        count = self.jacobian.shape[1]
+        parameters = f"{count} estimated parameter{'' if count == 1 else 's'}"
+        return f"<ResidualExpansion: {self.nobs} residuals, {parameters}>"
+
+
+def sensitivity(resid: Array, jacobian: Array, lags: int, nobs: int) -> Array:
+    """Return D(h) of Hill and Motegi's equation (9)."""
+    return -column_lagged_sums(jacobian, resid, lags, both_ways=True) / nobs
+
+
+def updated(expansion: ResidualExpansion, **changes: Any) -> ResidualExpansion:
+    """Return a copy with some fields changed; ``notes`` and ``cautions`` are added to."""
+    current = {field.name: getattr(expansion, field.name) for field in fields(expansion)}
+    for key in ("notes", "cautions"):
+        changes[key] = current[key] + tuple(changes.get(key, ()))
+    return ResidualExpansion(**(current | changes))
+
+
+def centred(expansion: ResidualExpansion) -> ResidualExpansion:
+    """Subtract the residuals' mean, which becomes one more estimated parameter."""
+    resid = expansion.resid - expansion.resid.sum() / expansion.nobs
+    # The mean moves with the other estimates, through the mean Jacobian.
+    mean_slope = expansion.jacobian.sum(axis=0) / expansion.nobs
+    bread = np.block(
+        [
+            [expansion.bread, np.zeros((len(expansion.bread), 1))],
+            [(mean_slope @ expansion.bread)[None, :], np.ones((1, 1))],
+        ]
+    )
+    names = expansion.param_names
+    return updated(
+        expansion,
+        resid=resid,
+        jacobian=np.column_stack([expansion.jacobian, -np.ones(len(resid))]),
+        scores=np.column_stack([expansion.scores, resid]),
+        bread=bread,
+        param_names=None if names is None else (*names, "residual mean"),
+        least_squares=False,
+    )
+
+
+def centred_squares(expansion: ResidualExpansion) -> ResidualExpansion:
+    """Return the expansion of the centred squares, in units that cannot overflow."""
+    peak = np.abs(expansion.resid).max()
+    resid = expansion.resid / peak
+    slopes = 2 * resid[:, None] * (expansion.jacobian / peak)
+    return centred(updated(expansion, resid=resid**2, jacobian=slopes))
+
+
+def _real_array(name: str, values: ArrayLike) -> Array:
+    if np.iscomplexobj(values):
+        raise WhiteNoiseError(f"{name} must be real; it holds complex numbers.")
+    try:
+        if isinstance(values, np.ma.MaskedArray):
+            return values.astype(float).filled(np.nan)
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise WhiteNoiseError(f"{name} must be an array of numbers: {error}") from error
+
+
+def _one_per_row(name: str, values: Any, length: int) -> Any:
+    if len(values) != length:
+        raise WhiteNoiseError(
+            f"{name} must have one entry per residual ({length}); got {len(values)}."
+        )
+    return values
+
+
+def _estimation_arrays(
+    length: int, jacobian: ArrayLike | None, scores: ArrayLike | None, bread: ArrayLike | None
+) -> tuple[Array, Array, Array]:
+    if jacobian is None and scores is None and bread is None:
+        return np.empty((length, 0)), np.empty((length, 0)), np.empty((0, 0))
+    if jacobian is None or scores is None or bread is None:
+        raise WhiteNoiseError(
+            "Give jacobian, scores and bread together, or none of them. "
+            "ResidualExpansion.from_functions derives all three from a residual function."
+        )
+    slopes, moments = (
+        np.atleast_2d(_real_array(name, values).T).T
+        for name, values in (("jacobian", jacobian), ("scores", scores))
+    )
+    matrix = np.atleast_2d(_real_array("bread", bread))
+    shapes = (slopes.shape, moments.shape, matrix.shape)
+    k, q = slopes.shape[-1], moments.shape[-1]
+    if shapes != ((length, k), (length, q), (k, q)):
+        raise WhiteNoiseError(
+            f"jacobian, scores and bread must have shapes (n, k), (n, q) and (k, q) with "
+            f"n = {length}; got {shapes[0]}, {shapes[1]} and {shapes[2]}."
+        )
+    return slopes, moments, matrix
+
+
+def _stored(name: str, values: Array, present: Mask) -> Array:
+    stored = values.copy()
+    if not present.all():
+        stored[~present] = 0.0
+    if not np.isfinite(stored).all():
+        row = np.argwhere(~np.isfinite(stored))[0, 0]
+        raise WhiteNoiseError(
+            f"{name} is not finite in row {row}. Check the fit, and rescale extreme data."
+        )
+    stored.flags.writeable = False
+    return stored
+
+
+def _sentences(sentences: Sequence[str]) -> tuple[str, ...]:
+    return (sentences,) if isinstance(sentences, str) else tuple(sentences)

@@ -1,0 +1,53 @@
+"""Sums of lagged products, by FFT."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from sm_whitenoise.limits import batches
+from sm_whitenoise.numerics import Array
+
+
+def lagged_sums(left: Array, right: Array, lags: int) -> Array:
+    """Return the sum over t of ``left[..., t] * right[..., t - h]`` for h = 1..lags."""
+    size = fft.next_fast_len(left.shape[-1] + lags, real=True)
+    spectrum = fft.rfft(right, size)
+    spectrum = (spectrum if left is right else fft.rfft(left, size)) * spectrum.conj()
+    return fft.irfft(spectrum, size)[..., 1 : lags + 1]
+
+
+def column_lagged_sums(columns: Array, series: Array, lags: int, *, both_ways: bool) -> Array:
+    """Return `lagged_sums` of each column against ``series``, as ``(lags, k)``.
+
+    With ``both_ways``, the sums with the column lagged instead of the series are added.
+    """
+    sums = np.empty((lags, columns.shape[1]))
+    size = fft.next_fast_len(len(series) + lags, real=True)
+    conjugate = fft.rfft(series, size).conj() if sums.size else np.empty(0)
+    for batch in batches(columns.shape[1], size):
+        circular = fft.irfft(fft.rfft(columns[:, batch].T, size) * conjugate, size)
+        sums[:, batch] = circular[:, 1 : lags + 1].T
+        if both_ways:
+            sums[:, batch] += circular[:, : -lags - 1 : -1].T
+    return sums
+
+
+def block_contexts(series: Array, lags: int, block_size: int) -> Array:
+    """Return a view with one row per block: the ``lags`` values before it, then its own."""
+    padded = np.concatenate([np.zeros(lags), series, np.zeros(-len(series) % block_size)])
+    return sliding_window_view(padded, lags + block_size)[::block_size]
+
+
+def block_lagged_sums(contexts: Array, lags: int) -> Array:
+    """Return each block's sum of ``e[t] * e[t - h]``, from rows of `block_contexts`."""
+    own = contexts[:, lags:]
+    if own.shape[1] == 1:
+        return own * contexts[:, lags - 1 :: -1]
+    size = fft.next_fast_len(contexts.shape[1], real=True)
+    spectrum = fft.rfft(contexts, size) * fft.rfft(own, size).conj()
+    return fft.irfft(spectrum, size)[:, lags - 1 :: -1]
+
+
+def lagged_products(series: Array, lags: int) -> Array:
+    """Return ``e[t] * e[t - h]`` as ``(n, lags)``, zero where t - h precedes the sample."""
+    return block_lagged_sums(block_contexts(series, lags, 1), lags)

@@ -1,0 +1,89 @@
+"""The one source of multiplier-bootstrap draws of the correlations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from sm_whitenoise.limits import batch_rows, batches
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.resampling.block_sums import ExpandedProducts
+from sm_whitenoise.resampling.multipliers import MULTIPLIERS
+from sm_whitenoise.resampling.random_weighting import ReweightedProducts
+from sm_whitenoise.sample import Sample
+
+BOOTSTRAPS = {
+    "dependent_wild": "dependent wild bootstrap",
+    "wild": "wild bootstrap",
+    "random_weighting": "random weighting bootstrap",
+}
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """How to draw. ``uncentred`` sums every E_t(h) as it is, as the studentized test needs."""
+
+    bootstrap: str
+    block_size: int | Literal["random"]
+    multiplier: str
+    n_resamples: int
+    uncentred: bool = False
+
+    def describe(self) -> str:
+        """Return the scheme in words."""
+        blocks = f", blocks of {self.block_size}"
+        if self.block_size == "random":
+            blocks = ", random block size"
+        elif self.bootstrap == "wild":
+            blocks = ""
+        return f"{BOOTSTRAPS[self.bootstrap]}, {self.n_resamples:,} draws{blocks}"
+
+
+def draw_correlations(
+    sample: Sample, acf: Array, scheme: Scheme, rng: np.random.Generator
+) -> Iterator[Array]:
+    """Yield draws of sqrt(n) times the correlations, in bounded batches ``(draws, lags)``."""
+    pending: list[Array] = []
+    rows, full = 0, batch_rows(len(acf)) // 2
+    for sums in _draw_sums(sample, acf, scheme, rng):
+        sums *= 1 / np.sqrt(sample.nobs)
+        pending.append(sums)
+        rows += len(sums)
+        # Random block sizes give many small groups, cheaper to reduce together.
+        if rows >= full:
+            yield sums if len(pending) == 1 else np.concatenate(pending)
+            pending, rows = [], 0
+    if pending:
+        yield np.concatenate(pending)
+
+
+def _draw_sums(
+    sample: Sample, acf: Array, scheme: Scheme, rng: np.random.Generator
+) -> Iterator[Array]:
+    products: ExpandedProducts | ReweightedProducts
+    if scheme.bootstrap == "random_weighting":
+        products = ReweightedProducts(sample, acf)
+    else:
+        products = ExpandedProducts(
+            sample,
+            acf,
+            centre=scheme.bootstrap == "dependent_wild" and not scheme.uncentred,
+            truncate=not scheme.uncentred,
+            many_sizes=scheme.block_size == "random",
+        )
+    draw_multipliers = MULTIPLIERS[scheme.multiplier]
+    for block_size, count in _draws_by_block_size(sample.nobs, scheme, rng):
+        apply, width = products.summer(block_size)
+        blocks = -(-len(sample.resid) // block_size)
+        for batch in batches(count, width):
+            yield apply(draw_multipliers(rng, (batch.stop - batch.start, blocks)))
+
+
+def _draws_by_block_size(
+    nobs: int, scheme: Scheme, rng: np.random.Generator
+) -> list[tuple[int, int]]:
+    if scheme.block_size != "random":
+        return [(scheme.block_size, scheme.n_resamples)]
+    sizes = (rng.uniform(0.5, 1.5, scheme.n_resamples) * np.sqrt(nobs)).astype(int)
+    return [(size, count) for size, count in enumerate(np.bincount(sizes).tolist()) if count]

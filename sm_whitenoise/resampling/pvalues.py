@@ -1,0 +1,47 @@
+"""P-values and critical values from draws, defined so that the two always agree."""
+
+import numpy as np
+
+from sm_whitenoise.numerics import Array
+
+# With two-point multipliers a draw can equal the statistic but for rounding.
+_TIE = 1e-12
+
+
+def exceeds(draws: Array, statistic: float | Array) -> Array:
+    """Return which draws are at least as large as the statistic."""
+    return draws >= statistic - _TIE * np.abs(statistic)
+
+
+def pvalue_from_count(count: int | Array, n_draws: int) -> Array:
+    """Return (1 + count) / (1 + draws), which counts the sample itself and is never zero."""
+    return np.asarray((1 + count) / (1 + n_draws))
+
+
+def pvalue_from_draws(draws: Array, statistic: float | Array) -> Array:
+    """Return the p-value of ``statistic`` against the draws on the first axis."""
+    return pvalue_from_count(exceeds(draws, statistic).sum(axis=0), len(draws))
+
+
+def tail_rank(n_draws: int, level: float) -> int:
+    """Return how many attainable p-values are at most ``level``."""
+    rank = int(level * (n_draws + 1)) + 1
+    while rank / (n_draws + 1) > level:
+        rank -= 1
+    return rank
+
+
+def critical_value(draws: Array, level: float) -> Array:
+    """Return the value that a statistic must exceed for its p-value to be at most ``level``."""
+    position = len(draws) - tail_rank(len(draws), level)
+    return np.partition(draws, position, axis=0)[position]
+
+
+def step_down_pvalues(draws: Array, statistics: Array) -> Array:
+    """Return Westfall and Young's step-down adjusted p-values for ``(draws, lags)``."""
+    rising = np.argsort(statistics, kind="stable")
+    maxima = np.maximum.accumulate(draws[:, rising], axis=1)
+    stepwise = pvalue_from_draws(maxima, statistics[rising])
+    adjusted = np.empty(len(statistics))
+    adjusted[rising] = np.maximum.accumulate(stepwise[::-1])[::-1]
+    return adjusted

@@ -1,0 +1,64 @@
+"""An expansion in standard units: the arrays on which resampling and statistics work."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sm_whitenoise.expansion import ResidualExpansion, sensitivity
+from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.numerics.lagged import lagged_sums
+from sm_whitenoise.numerics.linalg import column_peaks
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Residuals with unit mean square, their Jacobian, and the influence terms A m_t."""
+
+    resid: Array
+    jacobian: Array
+    influence: Array
+    observed: Mask
+    nobs: int
+    least_squares: bool
+
+    @classmethod
+    def from_expansion(cls, expansion: ResidualExpansion, *, correct: bool) -> "Sample":
+        """Standardize an expansion, dropping its estimation terms unless ``correct``."""
+        nobs = expansion.nobs
+        # Dividing by the peak first keeps the squares of extreme data finite.
+        peak = np.abs(expansion.resid).max()
+        resid = expansion.resid / peak
+        spread = np.sqrt(resid @ resid / nobs)
+        resid /= spread
+        jacobian = influence = np.empty((len(resid), 0))
+        if correct and expansion.jacobian.size:
+            units = column_peaks(expansion.jacobian)
+            jacobian = expansion.jacobian / units
+            influence = expansion.scores @ (expansion.bread.T * (units / spread / peak))
+        return cls(resid, jacobian, influence, expansion.observed, nobs, expansion.least_squares)
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether any time inside the sample lacks an observation."""
+        return self.nobs < len(self.resid)
+
+    def acf(self, lags: int) -> Array:
+        """Return the autocorrelations at lags 1 to ``lags``, without removing a mean."""
+        return lagged_sums(self.resid, self.resid, lags) / self.nobs
+
+    def sensitivity(self, lags: int) -> Array:
+        """Return D(h) in the sample's units."""
+        return sensitivity(self.resid, self.jacobian, lags, self.nobs)
+
+    def pairs(self, lags: int) -> Array:
+        """Return the number of observed pairs at each lag, or 1 where there are none."""
+        if not self.has_gaps:
+            return self.nobs - np.arange(1.0, lags + 1)
+        present = self.observed.astype(float)
+        return np.maximum(np.rint(lagged_sums(present, present, lags)), 1.0)
+
+    def squared_product_sums(self, lags: int) -> Array:
+        """Return V(h), the sum of squared lagged products; zero where all products vanish."""
+        squares = self.resid**2
+        sums = lagged_sums(squares, squares, lags)
+        return np.where(sums > 1e-14 * (squares @ squares), sums, 0.0)

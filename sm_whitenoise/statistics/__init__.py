@@ -1,0 +1,1 @@
+"""Functions of correlations: the statistics, their weights and their limiting laws."""

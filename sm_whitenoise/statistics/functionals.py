@@ -1,0 +1,48 @@
+"""Statistics that map sqrt(n) times the correlations, ``(..., lags)``, to ``(...)``."""
+
+import numpy as np
+from scipy import fft
+
+from sm_whitenoise.numerics import Array
+
+# The grid of ARMA(1,1) roots for sup-LM. Past this lag their powers are below rounding.
+_SUP_LM_GRID = np.linspace(-0.8, 0.8, 161)
+SUP_LM_REACH = 170
+
+
+def max_abs(scaled: Array) -> Array:
+    """Return the max-correlation statistic."""
+    return np.abs(scaled).max(axis=-1)
+
+
+def sum_of_squares(scaled: Array) -> Array:
+    """Return the Box-Pierce statistic."""
+    return np.einsum("...h,...h->...", scaled, scaled)
+
+
+def sum_abs(scaled: Array) -> Array:
+    """Return the sum of absolute correlations."""
+    return np.abs(scaled).sum(axis=-1)
+
+
+def cramer_von_mises(scaled: Array) -> Array:
+    """Return the integral over [0, pi] of the squared spectral process, in closed form."""
+    return sum_of_squares(scaled / _lag_numbers(scaled)) / (2 * np.pi)
+
+
+def kolmogorov_smirnov(scaled: Array) -> Array:
+    """Return the largest magnitude of the spectral process, on a grid of frequencies."""
+    intervals = fft.next_fast_len(max(1024, 4 * scaled.shape[-1]), real=True)
+    process = fft.dst(scaled / _lag_numbers(scaled), type=1, n=intervals - 1, axis=-1)
+    return max_abs(process) / (2 * np.pi)
+
+
+def sup_lm(scaled: Array) -> Array:
+    """Return Andrews and Ploberger's sup-LM statistic against ARMA(1,1) alternatives."""
+    near = scaled[..., :SUP_LM_REACH]
+    powers = np.vander(_SUP_LM_GRID, near.shape[-1], increasing=True).T
+    return max_abs(near @ (powers * np.sqrt(1 - _SUP_LM_GRID**2))) ** 2
+
+
+def _lag_numbers(scaled: Array) -> Array:
+    return np.arange(1.0, scaled.shape[-1] + 1)

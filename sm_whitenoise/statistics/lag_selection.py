@@ -1,0 +1,45 @@
+"""Default numbers of lags, and the rules that choose one from the data."""
+
+import numpy as np
+
+from sm_whitenoise.numerics import Array
+
+# The constants that switch each rule from a BIC-like to an AIC-like penalty.
+_HILL_MOTEGI_Q = 3.0
+_ESCANCIANO_LOBATO_Q = 2.4
+
+
+def default_max_lag(nobs: int, period: int | None) -> int:
+    """Return Hill and Motegi's search bound, raised to cover two seasons."""
+    return min(max(int(10 * np.sqrt(nobs) / np.log(nobs)), 2 * (period or 0)), nobs // 2)
+
+
+def default_portmanteau_lags(nobs: int) -> int:
+    """Return the default of statsmodels' ``acorr_ljungbox``."""
+    return min(10, nobs // 5)
+
+
+def automatic_max(magnitudes: Array, nobs: int) -> tuple[Array, Array]:
+    """Return the max-correlation at the automatic lag, and that lag, for ``(draws, lags)``.
+
+    These are equations (12) to (14) of Hill and Motegi. The penalized statistic rises with
+    the statistic and falls with the lag, so it peaks where a new maximum is set. Each lag
+    can therefore be scored by its own magnitude, without a running maximum.
+    """
+    lags = np.arange(1.0, magnitudes.shape[-1] + 1)
+    log_n = np.log(nobs)
+    penalized = magnitudes - np.sqrt(lags * log_n)
+    large = magnitudes > np.sqrt(_HILL_MOTEGI_Q * log_n)
+    if large.any():
+        np.subtract(magnitudes, np.sqrt(2 * lags), out=penalized, where=large)
+    chosen = penalized.argmax(axis=-1)
+    return magnitudes[np.arange(len(magnitudes)), chosen], chosen + 1
+
+
+def automatic_portmanteau(squares: Array, nobs: int) -> tuple[float, int]:
+    """Return Escanciano and Lobato's statistic and lag from squared robust t-ratios."""
+    log_n = np.log(nobs)
+    sums = np.cumsum(squares)
+    penalty = log_n if squares.max() <= _ESCANCIANO_LOBATO_Q * log_n else 2.0
+    chosen = int(np.argmax(sums - penalty * np.arange(1, len(sums) + 1)))
+    return float(sums[chosen]), chosen + 1

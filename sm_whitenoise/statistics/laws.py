@@ -1,0 +1,71 @@
+"""Limiting null distributions, each with an accurate upper tail."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+
+@dataclass(frozen=True)
+class Law:
+    """A distribution's name, upper-tail probability, and the inverse of that."""
+
+    name: str
+    sf: Callable[[float], float]
+    isf: Callable[[float], float]
+    df: int | None = None
+
+
+def chi_square(df: int) -> Law:
+    """Return the chi-square law."""
+    name = f"chi-square, {df} degree{'' if df == 1 else 's'} of freedom"
+    return Law(name, lambda x: special.chdtrc(df, x), lambda p: special.chdtri(df, p), df)
+
+
+def normal_upper_tail() -> Law:
+    """Return the standard normal law."""
+    return Law("standard normal, upper tail", lambda x: special.ndtr(-x), lambda p: -special.ndtri(p))
+
+
+def normal_both_tails() -> Law:
+    """Return the law for a two-sided normal test; critical values bound the magnitude."""
+    return Law(
+        "standard normal, both tails",
+        lambda x: 2 * special.ndtr(-abs(x)),
+        lambda p: -special.ndtri(p / 2),
+    )
+
+
+def max_abs_normal(count: int) -> Law:
+    """Return the law of the largest magnitude among independent standard normals."""
+    return Law(
+        f"largest of {count} independent absolute normals",
+        lambda x: -special.expm1(count * special.log1p(-2 * special.ndtr(-x))),
+        lambda p: -special.ndtri(-special.expm1(special.log1p(-p) / count) / 2),
+    )
+
+
+def cramer_von_mises() -> Law:
+    """Return the law of the integral of a squared Brownian bridge."""
+    return Law("limiting Cramer-von Mises law", _cramer_von_mises_sf, _cramer_von_mises_isf)
+
+
+def _cramer_von_mises_sf(x: float) -> float:
+    """Sum Smirnov's series, which, unlike one minus the distribution, is exact in the tail."""
+    if x < 0.003:  # The probability below this is under 1e-17.
+        return 1.0
+    # Chebyshev nodes absorb the inverse-root singularity at both ends of each interval.
+    angles = (np.arange(200) + 0.5) * np.pi / 200
+    terms = np.arange(1, 41)[:, None]
+    roots = np.pi * (2 * terms - 0.5 + 0.5 * np.cos(angles))
+    integrand = np.exp(-x * roots**2 / 2) * np.sin(angles) / np.sqrt(-roots * np.sin(roots))
+    return float(np.clip(np.pi * ((-1.0) ** (terms + 1) * integrand).mean(axis=1).sum(), 0, 1))
+
+
+@cache
+def _cramer_von_mises_isf(level: float) -> float:
+    from scipy.optimize import brentq
+
+    return brentq(lambda x: _cramer_von_mises_sf(x) - level, 0.0, 200.0)

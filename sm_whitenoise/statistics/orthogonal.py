@@ -1,0 +1,38 @@
+"""Delgado and Velasco's transform, which projects the estimation effect out of the correlations."""
+
+import numpy as np
+
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.sample import Sample
+
+
+def estimation_directions(sample: Sample, acf: Array, whitener: Array) -> Array:
+    """Return an orthonormal basis of the directions in which estimation moves the correlations.
+
+    The derivative is that of the correlation, not the covariance. A variance parameter
+    scales every covariance, so the covariance's derivative is parallel to the correlations
+    themselves, and projecting on it would erase what is being tested.
+    """
+    if not sample.jacobian.size:
+        return np.empty((len(acf), 0))
+    variance_slope = -2 * sample.resid @ sample.jacobian / sample.nobs
+    slopes = whitener @ (sample.sensitivity(len(acf)) - np.outer(acf, variance_slope))
+    spread = np.linalg.qr(sample.influence, mode="r") / np.sqrt(sample.nobs)
+    directions, effects, _ = np.linalg.svd(slopes @ spread.T, full_matrices=False)
+    # A real effect stays of order one as n grows; a spurious one shrinks like n^(-1/2).
+    return directions[:, effects > sample.nobs**-0.25]
+
+
+def recursive_residual_matrix(directions: Array) -> Array:
+    """Return the map to standardized residuals of each lag's projection on the later lags.
+
+    Its rows are orthonormal, orthogonal to ``directions``, and row h is zero before lag h.
+    That fixes them up to sign, so a QR factorization gives them without the ill-conditioned
+    inverses of the recursive formula.
+    """
+    lags, rank = directions.shape
+    if rank == 0:
+        return np.eye(lags)
+    complement = np.linalg.qr(directions, mode="complete")[0][:, rank:]
+    rows = np.linalg.qr(complement.T, mode="r")
+    return rows * np.where(np.diag(rows) < 0, -1.0, 1.0)[:, None]
