@@ -1,0 +1,260 @@
+"""Monte Carlo studies of tests. The public names are in ``sm_whitenoise.processes``."""
+
+import inspect
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from sm_whitenoise.arguments import (
+    RandomSource,
+    check_integer,
+    check_signif,
+    root_seed,
+    task_generator,
+)
+from sm_whitenoise.errors import WhiteNoiseError, collect_cautions, warn
+from sm_whitenoise.limits import MAX_RESAMPLES
+from sm_whitenoise.parallel import run_tasks
+
+Test: TypeAlias = Callable[..., Any]
+
+# Enough batches for an even load and a smooth bar, each long enough to be worth sending.
+_BATCHES = 50
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """What one test made of one sample."""
+
+    pvalue: float = np.nan
+    failure: str | None = None
+    caution: str | None = None
+
+
+def simulate_pvalues(
+    process: Callable[..., Any],
+    tests: Test | Mapping[Any, Test],
+    *,
+    n_samples: int = 1000,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    rng: RandomSource = None,
+) -> pd.DataFrame:
+    """Draw samples from a process and return each test's p-value on each.
+
+    Parameters
+    ----------
+    process : callable
+        Called as ``process(rng=generator)``, it returns a series or a fitted model. Fix the other
+        arguments with ``functools.partial``, as in ``partial(garch, 500)``.
+    tests : callable or dict of callables
+        Each takes what ``process`` returns and gives a p-value, a result with a ``pvalue``, or a
+        frame like that of ``acorr_ljungbox``, whose last row is read. A test that accepts ``rng``
+        is given a new stream for each sample, in place of any that ``partial`` has bound.
+    n_samples : int, default 1000
+        The number of samples. Every test sees the same ones.
+    n_jobs : int, optional
+        The number of joblib workers, or -1 for every core.
+    progress : bool, optional
+        Whether to show a bar. By default, long runs in a terminal or notebook show one.
+    rng : int or numpy.random.Generator, optional
+        The seed. A p-value depends on it and on the sample's number, but not on the workers, on
+        ``n_samples`` or on the other tests.
+
+    Returns
+    -------
+    DataFrame
+        One row per sample and one column per test, NaN where there is no p-value.
+
+    Raises
+    ------
+    WhiteNoiseError
+        If no test gave a p-value on any sample.
+
+    Warns
+    -----
+    WhiteNoiseWarning
+        Once, counting the samples that raised ``WhiteNoiseError``, gave NaN, or warned.
+
+    See Also
+    --------
+    rejection_rate : The share of these p-values at or below a level.
+
+    Examples
+    --------
+    >>> from functools import partial
+    >>> from statsmodels.stats.diagnostic import acorr_ljungbox
+    >>> from sm_whitenoise.processes import iid
+    >>> simulate_pvalues(partial(iid, 200), acorr_ljungbox, n_samples=20, rng=0).shape
+    (20, 1)
+    """
+    _check_process(process)
+    named = _named(tests)
+    n_samples = check_integer("n_samples", n_samples, high=MAX_RESAMPLES)
+    root, size = root_seed(rng), -(-n_samples // _BATCHES)
+    calls = [(test, _accepts_rng(test)) for test in named.values()]
+    tasks = [
+        (process, calls, root, range(start, min(start + size, n_samples)))
+        for start in range(0, n_samples, size)
+    ]
+    batches = run_tasks(
+        _run_batch, tasks, len(tasks), label="Batches of samples", n_jobs=n_jobs, progress=progress
+    )
+    rows = [row for batch in batches for row in batch]
+    if all(outcome.failure for row in rows for outcome in row):
+        raise WhiteNoiseError(f"No sample could be tested. The first cause: {rows[0][0].failure}")
+    troubles = [
+        trouble
+        for name, outcomes in zip(named, zip(*rows, strict=True), strict=True)
+        for trouble in _troubles(name, outcomes)
+    ]
+    if troubles:
+        warn(["\n".join(troubles)])
+    return pd.DataFrame(
+        [[outcome.pvalue for outcome in row] for row in rows],
+        index=pd.RangeIndex(n_samples, name="sample"),
+        columns=pd.Index(list(named)),
+    )
+
+
+def rejection_rate(
+    process: Callable[..., Any],
+    tests: Test | Mapping[Any, Test],
+    *,
+    signif: float = 0.05,
+    n_samples: int = 1000,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    rng: RandomSource = None,
+) -> pd.DataFrame:
+    """Estimate how often each test rejects: its size on white noise, and else its power.
+
+    Parameters
+    ----------
+    process, tests : callable
+        As in :func:`simulate_pvalues`; ``tests`` may be a dict.
+    signif : float, default 0.05
+        A test rejects when its p-value is at most this.
+    n_samples, n_jobs, progress, rng : optional
+        As in :func:`simulate_pvalues`.
+
+    Returns
+    -------
+    DataFrame
+        One row per test: the ``rate``, its binomial standard error ``se``, and ``n_samples``, the
+        number of samples that gave a p-value. Any others are counted in a warning.
+
+    Examples
+    --------
+    Ljung-Box rejects this white noise several times too often:
+
+    >>> from functools import partial
+    >>> from statsmodels.stats.diagnostic import acorr_ljungbox
+    >>> from sm_whitenoise.processes import nonlinear_ma
+    >>> rates = rejection_rate(partial(nonlinear_ma, 500), acorr_ljungbox, n_samples=200, rng=0)
+    >>> print(rates.loc["acorr_ljungbox", "rate"] > 0.15)
+    True
+    """
+    signif = check_signif(signif)
+    pvalues = simulate_pvalues(
+        process, tests, n_samples=n_samples, n_jobs=n_jobs, progress=progress, rng=rng
+    )
+    tested = pvalues.count()
+    rate = (pvalues <= signif).sum() / tested
+    return pd.DataFrame(
+        {"rate": rate, "se": (rate * (1 - rate) / tested) ** 0.5, "n_samples": tested}
+    )
+
+
+def _check_process(process: Any) -> None:
+    advice = "Pass, for instance, functools.partial(garch, 500) or lambda rng: garch(500, rng=rng)."
+    if not callable(process):
+        raise TypeError(f"process must be a function; got {type(process).__name__}. {advice}")
+    try:
+        inspect.signature(process).bind(rng=None)
+    except TypeError as error:
+        raise WhiteNoiseError(
+            f"process cannot be called as process(rng=generator): {error}. {advice}"
+        ) from None
+
+
+def _named(tests: Any) -> dict[Hashable, Test]:
+    if callable(tests):
+        return {getattr(getattr(tests, "func", tests), "__name__", "test"): tests}
+    if not isinstance(tests, Mapping) or not all(map(callable, tests.values())):
+        raise TypeError(
+            'tests must be a function or a dict of functions, such as {"maxcorr": whitenoise_test}.'
+        )
+    if not tests:
+        raise WhiteNoiseError("tests is empty. Pass at least one test.")
+    return dict(tests)
+
+
+def _accepts_rng(test: Test) -> bool:
+    try:
+        inspect.signature(test).bind_partial(rng=None)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def _run_batch(
+    process: Callable[..., Any], calls: list[tuple[Test, bool]], root: int, samples: range
+) -> list[list[_Outcome]]:
+    return [_run_sample(process, calls, task_generator(root, sample)) for sample in samples]
+
+
+def _run_sample(
+    process: Callable[..., Any], calls: list[tuple[Test, bool]], generator: np.random.Generator
+) -> list[_Outcome]:
+    # Each test starts from this one seed, so that adding a test leaves the others' results alone.
+    test_seed = root_seed(generator)
+    try:
+        with collect_cautions() as process_cautions:
+            data = process(rng=generator)
+    except WhiteNoiseError as error:
+        return [_Outcome(failure=str(error))] * len(calls)
+    outcomes = []
+    for test, accepts_rng in calls:
+        options = {"rng": np.random.default_rng(test_seed)} if accepts_rng else {}
+        try:
+            with collect_cautions() as cautions:
+                pvalue = _read_pvalue(test(data, **options))
+        except WhiteNoiseError as error:
+            outcomes.append(_Outcome(failure=str(error)))
+        else:
+            outcomes.append(_Outcome(pvalue, caution=next(iter(process_cautions + cautions), None)))
+    return outcomes
+
+
+def _read_pvalue(result: Any) -> float:
+    if isinstance(result, pd.DataFrame):
+        columns = [name for name in result.columns if str(name).endswith("pvalue")]
+        pvalue = result[columns[0]].iloc[-1] if columns else None
+    else:
+        pvalue = getattr(result, "pvalue", result)
+    if isinstance(pvalue, bool) or not isinstance(pvalue, Real):
+        raise TypeError(
+            "A test must return a p-value, a result with a pvalue, or a frame with a column such "
+            f"as lb_pvalue; got {type(result).__name__}."
+        )
+    if not 0 <= float(pvalue) <= 1:
+        raise WhiteNoiseError(f"The test returned {float(pvalue):g}, which is not a p-value.")
+    return float(pvalue)
+
+
+def _troubles(name: Hashable, outcomes: tuple[_Outcome, ...]) -> list[str]:
+    """Return a sentence on one test's failures and one on its warnings, where it had any."""
+    kinds = {
+        "gave no p-value": [outcome.failure for outcome in outcomes if outcome.failure],
+        "warned": [outcome.caution for outcome in outcomes if outcome.caution],
+    }
+    return [
+        f"{name!r} {kind} on {len(messages):,} of {len(outcomes):,} samples, first: {messages[0]}"
+        for kind, messages in kinds.items()
+        if messages
+    ]
