@@ -1,0 +1,62 @@
+"""What the studies share: their options, one BLAS thread, and tables written into the manual."""
+
+import argparse
+import os
+import re
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+MANUAL = Path(__file__).resolve().parents[1]
+
+
+def pin_blas():
+    """Hold BLAS to one thread, so that a worker is a core and timings compare."""
+    threadpool_limits(1)
+    # Libraries that load later, and workers, read the environment.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[variable] = "1"
+
+
+def parse_options(description):
+    """Pin BLAS, and return the command line's `quick` and `jobs`."""
+    pin_blas()
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument(
+        "--quick", action="store_true", help="run a few samples, and leave the manual as it is"
+    )
+    parser.add_argument(
+        "--jobs", type=int, default=1, help="workers, or -1 for every core (default: 1)"
+    )
+    return parser.parse_args()
+
+
+def markdown_table(frame):
+    """Return a frame as Markdown. Named index levels become columns; floats get three decimals."""
+    if any(frame.index.names):
+        frame = frame.reset_index()
+    header = [_cell(name) for name in frame.columns]
+    body = [[_cell(value) for value in row] for row in frame.itertuples(index=False)]
+    rows = [header, ["---"] * len(header), *body]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def publish(page, name, frame, quick):
+    """Print a table and, unless `quick`, put it in its marked place in docs/<page>.md."""
+    table = markdown_table(frame)
+    print(f"\n{name}\n\n{table}", flush=True)
+    if quick:
+        return
+    path = MANUAL / f"{page}.md"
+    start, end = f"<!-- table: {name} -->", "<!-- end -->"
+    # Stopping at any comment keeps a missing end marker from swallowing the next table.
+    region = re.compile(f"{re.escape(start)}(?:(?!<!--).)*{end}", re.DOTALL)
+    text, count = region.subn(lambda _: f"{start}\n\n{table}\n\n{end}", path.read_text("utf-8"))
+    if count != 1:
+        raise LookupError(f"{path.name} needs one '{start}' followed by '{end}'; it has {count}.")
+    path.write_text(text, "utf-8")
+
+
+def _cell(value):
+    text = f"{value:.3f}" if isinstance(value, float) else str(value)
+    return text.replace("|", r"\|")
