@@ -56,13 +56,13 @@ def check_signif(signif: Any) -> float:
     return float(signif)
 
 
-def check_resamples(n_resamples: Any, signif: float) -> int:
+def check_resamples(n_resamples: Any, signif: float, name: str = "n_resamples") -> int:
     """Return a number of draws that is large enough to reject at ``signif``."""
-    count = check_integer("n_resamples", n_resamples, high=MAX_RESAMPLES)
+    count = check_integer(name, n_resamples, high=MAX_RESAMPLES)
     if 1 / (count + 1) > signif:
         raise WhiteNoiseError(
             f"signif={signif:g} is below {1 / (count + 1):.3g}, the smallest p-value that "
-            f"n_resamples={count} can give. Raise signif, or raise n_resamples to at least "
+            f"{name}={count} can give. Raise signif, or raise {name} to at least "
             f"{np.ceil(1 / signif) - 1:,.0f}."
         )
     return count

@@ -12,9 +12,13 @@ from sm_whitenoise.numerics.derivatives import differentiate
 from sm_whitenoise.numerics.linalg import column_peaks, orthonormalizer, scaled_inverse
 
 
-def least_squares_terms(resid: Array, jacobian: Array) -> tuple[Array, Array, float]:
-    """Return the scores, the bread, and the distance to the minimum in standard errors."""
-    whitener, _ = orthonormalizer(jacobian)
+def least_squares_terms(
+    resid: Array, jacobian: Array, whitener: Array
+) -> tuple[Array, Array, float]:
+    """Return the scores, the bread, and the distance to the minimum in standard errors.
+
+    ``whitener`` is the Jacobian's `orthonormalizer`.
+    """
     scores = -jacobian * resid[:, None]
     spread = np.sqrt(np.mean(resid**2)) or 1.0
     distance = np.linalg.norm(scores.sum(axis=0) @ whitener) / spread
@@ -55,7 +59,8 @@ def terms_from_functions(
     if moment_fn is None:
         if weight_matrix is not None:
             raise WhiteNoiseError("weight_matrix applies only with moment_fn. Leave it out.")
-        scores, bread, distance = least_squares_terms(resid[observed], jacobian)
+        whitener, _ = orthonormalizer(jacobian)
+        scores, bread, distance = least_squares_terms(resid[observed], jacobian, whitener)
     else:
         scores, bread, distance = _gmm_terms(theta, moment_fn, weight_matrix, observed)
         if weight_matrix is None and scores.shape[1] > len(theta):

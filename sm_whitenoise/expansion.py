@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sm_whitenoise.arguments import check_integer, check_lags
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.estimators import terms_from_functions
-from sm_whitenoise.limits import check_length
+from sm_whitenoise.limits import MIN_OBSERVATIONS, check_length
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.lagged import column_lagged_sums
 
@@ -117,7 +117,7 @@ class ResidualExpansion:
         if observed is not None:
             present &= _one_per_row("observed", np.asarray(observed, dtype=bool), len(values))
         if not present.any():
-            raise WhiteNoiseError("There is nothing to test: the data are empty or all missing.")
+            check_count(0)
         if index is not None:
             _one_per_row("index", index, len(values))
         span = slice(int(present.argmax()), len(present) - int(present[::-1].argmax()))
@@ -229,6 +229,28 @@ class ResidualExpansion:
         return f"<ResidualExpansion: {self.nobs} residuals, {parameters}>"
 
 
+def check_count(nobs: int) -> None:
+    """Refuse a sample that is empty or too short."""
+    if nobs == 0:
+        raise WhiteNoiseError("There is nothing to test: the data are empty or all missing.")
+    if nobs < MIN_OBSERVATIONS:
+        raise WhiteNoiseError(
+            f"There are too few observations to test: {nobs}, where at least {MIN_OBSERVATIONS} "
+            "are needed and 50 or more are advisable."
+        )
+
+
+def check_variation(values: Array) -> None:
+    """Refuse values that are too few, or that vary by no more than rounding error."""
+    check_count(len(values))
+    low, high = values.min() / 2, values.max() / 2
+    if high - low <= 1e-12 * max(abs(low), abs(high)):
+        raise WhiteNoiseError(
+            "The values to test are constant, up to rounding, so they have no autocorrelation. "
+            "Check that this is the intended column and period."
+        )
+
+
 def sensitivity(resid: Array, jacobian: Array, lags: int, nobs: int) -> Array:
     """Return D(h) of Hill and Motegi's equation (9)."""
     return -column_lagged_sums(jacobian, resid, lags, both_ways=True) / nobs
@@ -269,6 +291,7 @@ def centred_squares(expansion: ResidualExpansion) -> ResidualExpansion:
     """Return the expansion of the centred squares, in units that cannot overflow."""
     peak = np.abs(expansion.resid).max()
     resid = expansion.resid / peak
+    check_variation(resid[expansion.observed] ** 2)
     slopes = 2 * resid[:, None] * (expansion.jacobian / peak)
     return centred(updated(expansion, resid=resid**2, jacobian=slopes))
 
@@ -278,7 +301,7 @@ def _real_array(name: str, values: ArrayLike) -> Array:
         raise WhiteNoiseError(f"{name} must be real; it holds complex numbers.")
     try:
         if isinstance(values, np.ma.MaskedArray):
-            return values.astype(float).filled(np.nan)
+            return np.ma.filled(values.astype(float), np.nan)
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise WhiteNoiseError(f"{name} must be an array of numbers: {error}") from error

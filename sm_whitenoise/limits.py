@@ -8,6 +8,7 @@ MAX_LAGS = 1_000_000
 MAX_MATRIX_LAGS = 1_000
 MAX_RESAMPLES = 1_000_000
 MAX_CELLS = 50_000_000
+MAX_SUBSAMPLE_WORK = 5_000_000_000
 
 # Numbers held by one batch of intermediate work: 8 MB of doubles.
 BATCH_CELLS = 2**20

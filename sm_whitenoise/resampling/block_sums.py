@@ -53,7 +53,9 @@ class ExpandedProducts:
         length = len(self.resid)
         blocks = -(-length // block_size)
         if blocks * self.lags > TABLE_CELLS:
-            return lambda xi: self.weighted_sums(per_observation(xi, block_size, length)), 4 * length
+            return lambda xi: self.weighted_sums(
+                per_observation(xi, block_size, length)
+            ), 4 * length
         if self.share_running_sums:
             edges = self._running_sums[: blocks * block_size + 1 : block_size]
             table = edges[1:] - edges[:-1]

@@ -113,7 +113,7 @@ class BlocksOfBlocks:
             # Enough draws to pass the limit at the rate of exceedance seen so far.
             wanted = int(1.2 * (limit + 1 - count) * (done + 2) / (count + 1))
             size = min(max(wanted, _MIN_INNER_BATCH), n_inner - done, batch_rows(inner.blocks))
-            count += np.count_nonzero(inner.statistics(inner.draw_starts(rng, size)) > statistic)
+            count += int((inner.statistics(inner.draw_starts(rng, size)) > statistic).sum())
             done += size
         return count
 

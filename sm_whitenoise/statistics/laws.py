@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import special
@@ -10,7 +10,10 @@ from scipy import special
 
 @dataclass(frozen=True)
 class Law:
-    """A distribution's name, upper-tail probability, and the inverse of that."""
+    """A distribution's name, upper-tail probability, and the inverse of that.
+
+    Results keep their law, so its functions must pickle: no lambdas.
+    """
 
     name: str
     sf: Callable[[float], float]
@@ -21,35 +24,47 @@ class Law:
 def chi_square(df: int) -> Law:
     """Return the chi-square law."""
     name = f"chi-square, {df} degree{'' if df == 1 else 's'} of freedom"
-    return Law(name, lambda x: special.chdtrc(df, x), lambda p: special.chdtri(df, p), df)
+    return Law(name, partial(_chi_square_sf, df), partial(_chi_square_isf, df), df)
 
 
 def normal_upper_tail() -> Law:
     """Return the standard normal law."""
-    return Law("standard normal, upper tail", lambda x: special.ndtr(-x), lambda p: -special.ndtri(p))
-
-
-def normal_both_tails() -> Law:
-    """Return the law for a two-sided normal test; critical values bound the magnitude."""
-    return Law(
-        "standard normal, both tails",
-        lambda x: 2 * special.ndtr(-abs(x)),
-        lambda p: -special.ndtri(p / 2),
-    )
+    return Law("standard normal, upper tail", _normal_sf, _normal_isf)
 
 
 def max_abs_normal(count: int) -> Law:
     """Return the law of the largest magnitude among independent standard normals."""
-    return Law(
-        f"largest of {count} independent absolute normals",
-        lambda x: -special.expm1(count * special.log1p(-2 * special.ndtr(-x))),
-        lambda p: -special.ndtri(-special.expm1(special.log1p(-p) / count) / 2),
-    )
+    name = f"largest of {count} absolute normals" if count > 1 else "absolute standard normal"
+    return Law(name, partial(_max_abs_sf, count), partial(_max_abs_isf, count))
 
 
 def cramer_von_mises() -> Law:
     """Return the law of the integral of a squared Brownian bridge."""
     return Law("limiting Cramer-von Mises law", _cramer_von_mises_sf, _cramer_von_mises_isf)
+
+
+def _chi_square_sf(df: int, x: float) -> float:
+    return special.chdtrc(df, x)
+
+
+def _chi_square_isf(df: int, level: float) -> float:
+    return special.chdtri(df, level)
+
+
+def _normal_sf(x: float) -> float:
+    return special.ndtr(-x)
+
+
+def _normal_isf(level: float) -> float:
+    return -special.ndtri(level)
+
+
+def _max_abs_sf(count: int, x: float) -> float:
+    return -special.expm1(count * special.log1p(-2 * _normal_sf(abs(x))))
+
+
+def _max_abs_isf(count: int, level: float) -> float:
+    return _normal_isf(-special.expm1(special.log1p(-level) / count) / 2)
 
 
 def _cramer_von_mises_sf(x: float) -> float:

@@ -34,5 +34,5 @@ def recursive_residual_matrix(directions: Array) -> Array:
     if rank == 0:
         return np.eye(lags)
     complement = np.linalg.qr(directions, mode="complete")[0][:, rank:]
-    rows = np.linalg.qr(complement.T, mode="r")
+    rows = np.linalg.qr(complement.T)[1]
     return rows * np.where(np.diag(rows) < 0, -1.0, 1.0)[:, None]

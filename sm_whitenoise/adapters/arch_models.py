@@ -1,0 +1,160 @@
+"""Fits from the arch package: any mean model, volatility process and error distribution."""
+
+import copy
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import block_diag
+
+from sm_whitenoise.adapters.bounds import Bounds
+from sm_whitenoise.adapters.fits import (
+    NOT_REPRODUCED,
+    Terms,
+    check_estimates,
+    check_imperfect,
+    class_paths,
+    fixed_note,
+    merged,
+    placed,
+)
+from sm_whitenoise.adapters.likelihood import Slopes, likelihood_terms, numerical_slopes, reproduces
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion import ResidualExpansion, check_variation
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics.derivatives import differentiate
+
+_REMEDY = "Rescale the data (returns in percent, or rescale=True) and fit again."
+# Beyond this a t law is as good as normal, and the likelihood is flat in its shape.
+_LIGHT_TAILS = 100.0
+
+
+def arch_fit(fit: Any) -> ResidualExpansion:
+    """Expand the standardized residuals over the estimation window."""
+    model = fit.model
+    recomputable = hasattr(model, "_fitted_resids_variance")
+    if "arch.univariate.mean.ARCHInMean" in class_paths(model) and not recomputable:
+        raise WhiteNoiseError(
+            "In this version of arch, ARCHInMean's residuals omit the in-mean term, so even "
+            "correct=False would test the wrong series. Upgrade arch and fit again."
+        )
+    params, names = check_estimates(fit.params), list(fit.params.index)
+    errors = np.asarray(fit.resid, dtype=float)
+    used = ~np.isnan(errors)
+    data = np.asarray(model._y)[used]
+    check_variation(data)
+    check_imperfect(errors[used], data)
+    resid = errors[used] / np.asarray(fit.conditional_volatility)[used]
+    if hasattr(fit, "fit_start"):
+        terms = _estimated_terms(fit, params, names, resid)
+    else:
+        terms = merged({"resid": resid}, fixed_note(names))
+    fields = {
+        "model": f"{model.name.removesuffix(' Mean')} mean, {model.volatility}, "
+        f"{model.distribution.name} errors",
+        "name": getattr(model.y, "name", None),
+        "residual": "standardized residuals",
+    }
+    labels = fit.resid.index if isinstance(fit.resid, pd.Series) else None
+    return placed(merged(terms, fields), used, labels)
+
+
+def _estimated_terms(fit: Any, params: Array, names: list[str], resid: Array) -> Terms:
+    model = _working_copy(fit, params)
+    volatility, law = model.volatility, model.distribution
+    # The recursion starts from the residuals at the starting values, not at the estimates.
+    initial = np.asarray(model.resids(model.starting_values()))
+    backcast = volatility.backcast(initial) if model._backcast is None else model._backcast
+    variance_bounds = volatility.variance_bounds(initial)
+    first_shape = len(params) - law.num_params
+
+    def run(point: Array) -> tuple[Array, Array]:
+        if hasattr(model, "_fitted_resids_variance"):
+            errors, variance = model._fitted_resids_variance(point, backcast, variance_bounds)
+        else:
+            errors = np.asarray(model.resids(point[: model.num_params]))
+            variance = volatility.compute_variance(
+                point[model.num_params : first_shape],
+                errors,
+                np.zeros(len(errors)),
+                backcast,
+                variance_bounds,
+            )
+        return np.array(errors), np.sqrt(variance)
+
+    if not reproduces(np.divide(*run(params)), resid, 1.0):
+        return merged({"resid": resid}, NOT_REPRODUCED)
+    is_shape = np.arange(len(params)) >= first_shape
+    free = ~(is_shape & (params >= _LIGHT_TAILS))
+    slopes = numerical_slopes(run, params, ~is_shape)
+    moments = None
+    if type(law).__name__ != "Normal":
+        shape_free = free[is_shape]
+
+        def log_density(values: Array, point: Array) -> Array:
+            shape = params[is_shape]
+            shape[shape_free] = point
+            return law.loglikelihood(shape, values, np.ones(len(values)), individual=True)
+
+        padding = ((0, 0), (0, int(shape_free.sum())))
+        slopes = Slopes(slopes.resid, *(np.pad(part, padding) for part in slopes[1:]))
+        moments = _moments(slopes, log_density, params[is_shape & free])
+    estimated = [name for name, is_free in zip(names, free, strict=True) if is_free]
+    bounds = _bounds(model, params, initial, resid).of(free)
+    terms = likelihood_terms(slopes, estimated, bounds, _REMEDY, moments)
+    flat = ", ".join(name for name in names if name not in estimated)
+    note = f"The errors are as good as normal, so {flat} is held at its estimate, as at a bound."
+    return merged(terms, {"notes": (note,) if flat else ()})
+
+
+def _working_copy(fit: Any, params: Array) -> Any:
+    model = copy.deepcopy(fit.model)
+    if tuple(model._fit_indices) != (fit.fit_start, fit.fit_stop):
+        # A call to fix() on the result's model has reset its sample.
+        held_back = int(np.isfinite(np.asarray(model.fix(params).resid)).argmax())
+        model.fix(params, fit.fit_start - held_back, fit.fit_stop)
+    return model
+
+
+def _bounds(model: Any, params: Array, initial: Array, resid: Array) -> Bounds:
+    parts = (model, model.volatility, model.distribution)
+    normals, floors = [], []
+    for part in parts:
+        matrix, floor = part.constraints()
+        floors.append(np.ravel(floor) if np.size(matrix) else np.empty(0))
+        normals.append(np.reshape(matrix, (len(floors[-1]), part.num_params)))
+    limits = [*model.bounds(), *parts[1].bounds(initial), *parts[2].bounds(resid)]
+    linear = Bounds.linear(params, block_diag(*normals), np.concatenate(floors))
+    return Bounds.box(params, limits).joined(linear)
+
+
+def _moments(
+    slopes: Slopes, log_density: Callable[[Array, Array], Array], shape: Array
+) -> tuple[Array, Array]:
+    """Return the scores and expected information under a non-normal error law.
+
+    Parameters reach the likelihood through three channels: the error's location, its log
+    scale, and the law's shape. The curvature in those is averaged over time, then mapped to
+    the parameters. Sample curvature stays right when the assumed law is not the true one.
+    """
+    from statsmodels.tools.numdiff import approx_hess3
+
+    resid, (nobs, count) = slopes.resid, slopes.location.shape
+    selectors = np.eye(count)[count - len(shape) :]
+    channels = np.stack(
+        [slopes.location, slopes.scale, *(np.tile(row, (nobs, 1)) for row in selectors)], axis=1
+    )
+
+    def contributions(point: Array) -> Array:
+        return log_density((resid + point[0]) * np.exp(-point[1]), point[2:]) - point[1]
+
+    origin = np.concatenate([[0.0, 0.0], shape])
+    gradients = differentiate(contributions, origin)
+    # The wide step in location smooths over the kink of a peaked law.
+    steps = np.concatenate([[0.05, 1e-3], 1e-3 * np.maximum(np.abs(shape), 0.1)])
+    curvature = -approx_hess3(origin, lambda point: contributions(point).mean(), steps)
+    if not (np.isfinite(curvature).all() and np.linalg.eigvalsh(curvature)[0] > 0):
+        curvature = gradients.T @ gradients / nobs
+    information = channels.reshape(-1, count).T @ (curvature @ channels).reshape(-1, count)
+    return np.einsum("tc,tck->tk", gradients, channels), information / nobs

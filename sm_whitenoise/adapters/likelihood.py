@@ -1,0 +1,100 @@
+"""Maximum likelihood for any model whose residual is an error over its standard deviation.
+
+State-space, smoothing and ARCH models all have z_t = v_t / sigma_t. Two arrays then give
+everything: g = dv / sigma and s = d ln(sigma), per parameter. The Jacobian is g - z s.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sm_whitenoise.adapters.bounds import Bounds, free_inverse
+from sm_whitenoise.adapters.fits import Terms
+from sm_whitenoise.estimators import optimum_cautions
+from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.numerics.derivatives import differentiate
+
+Filter = Callable[[Array], tuple[Array, Array]]
+"""A map from parameters to the errors v and their standard deviations sigma."""
+
+
+class Slopes(NamedTuple):
+    """Standardized residuals ``(n,)``, and the derivatives g and s, each ``(n, k)``."""
+
+    resid: Array
+    location: Array
+    scale: Array
+
+    def with_common_scale(self) -> "Slopes":
+        """Add a parameter for the log of a scale that the likelihood concentrates out."""
+        ones = np.ones(len(self.resid))
+        location = np.column_stack([self.location, 0 * ones])
+        return Slopes(self.resid, location, np.column_stack([self.scale, ones]))
+
+
+def numerical_slopes(
+    run: Filter, params: Array, free: Mask, *, complex_step: bool = False
+) -> Slopes:
+    """Differentiate a filter in its free parameters."""
+    errors, spread = run(params)
+
+    def outputs(point: Array) -> Array:
+        moved = params.astype(point.dtype)
+        moved[free] = point
+        moved_errors, moved_spread = run(moved)
+        # The ratio has the logarithm's derivative here.
+        return np.stack([moved_errors, moved_spread]) / spread
+
+    centre = np.stack([errors / spread, np.ones(len(errors))])
+    location, scale = differentiate(outputs, params[free], centre=centre, complex_step=complex_step)
+    return Slopes(centre[0], location, scale)
+
+
+def gaussian_moments(slopes: Slopes) -> tuple[Array, Array]:
+    """Return the Gaussian scores and expected information.
+
+    The observed Hessian can be indefinite at a bound and depends on the step at a kink.
+    """
+    resid, location, scale = slopes.resid[:, None], slopes.location, slopes.scale
+    scores = (resid**2 - 1) * scale - resid * location
+    return scores, (location.T @ location + 2 * scale.T @ scale) / len(resid)
+
+
+def likelihood_terms(
+    slopes: Slopes,
+    names: Sequence[str],
+    bounds: Bounds,
+    remedy: str,
+    moments: tuple[Array, Array] | None = None,
+) -> Terms:
+    """Return the terms of a maximum-likelihood fit; Gaussian unless ``moments`` are given.
+
+    ``names`` may end with a concentrated scale, which ``bounds`` need not cover.
+    """
+    if not names:
+        return {"resid": slopes.resid}
+    with np.errstate(all="ignore"):
+        scores, information = moments or gaussian_moments(slopes)
+    if not (np.isfinite(scores).all() and np.isfinite(information).all()):
+        refusal = f"The likelihood cannot be differentiated at these estimates. {remedy}"
+        return {"resid": slopes.resid, "refusal": refusal}
+    mean_score, nobs = scores.mean(axis=0), len(scores)
+    bread, held = free_inverse(information, mean_score, nobs, bounds)
+    distance = np.sqrt(nobs * abs(mean_score @ bread @ mean_score))
+    listed = ", ".join(names[position] for position in held)
+    note = f"Estimates on or next to a bound are held there, not treated as free: {listed}."
+    return {
+        "resid": slopes.resid,
+        "jacobian": slopes.location - slopes.resid[:, None] * slopes.scale,
+        "scores": scores,
+        "bread": bread,
+        "param_names": names,
+        "notes": (note,) if held else (),
+        "cautions": optimum_cautions(distance, remedy),
+    }
+
+
+def reproduces(errors: Array, stored: Array, spread: Array | float) -> bool:
+    """Return whether recomputed errors are the fit's own, relative to their spread."""
+    return errors.shape == stored.shape and bool((np.abs(errors - stored) <= 1e-5 * spread).all())

@@ -1,0 +1,158 @@
+"""Least squares: OLS, WLS, GLS, GLSAR, AutoReg, ARDL, UECM and the Gaussian GLM."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.linalg import null_space
+
+from sm_whitenoise.adapters import uncorrected
+from sm_whitenoise.adapters.fits import (
+    CARRIED_OVER,
+    ORIGIN_UNKNOWN,
+    Terms,
+    check_estimates,
+    check_imperfect,
+    class_paths,
+    declared_period,
+    merged,
+    statsmodels_expansion,
+    unwrapped,
+)
+from sm_whitenoise.estimators import least_squares_terms, optimum_cautions
+from sm_whitenoise.expansion import ResidualExpansion
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics.linalg import orthonormalizer
+
+# Past this condition number, forming the bread would lose the correction's accuracy.
+_MAX_CONDITION = 1e5
+# In standard errors. A true least-squares solution is at rounding distance.
+_MAX_DISTANCE = 0.1
+
+
+def well_conditioned(design: Array, names: Sequence[str] | None) -> tuple[Array, Array, Any]:
+    """Return the design, its orthonormalizer and its names, rotated if nearly collinear."""
+    whitener, condition = orthonormalizer(design)
+    if condition <= _MAX_CONDITION:
+        return design, whitener, names
+    design = design @ whitener
+    names = [f"orthogonal component {column + 1}" for column in range(design.shape[1])]
+    return design, orthonormalizer(design)[0], names
+
+
+def linear_model(fit: Any) -> ResidualExpansion:
+    """Expand OLS, WLS or GLS, in terms of the whitened data."""
+    model = fit.model
+    params = check_estimates(fit.params)
+    used = np.broadcast_to(getattr(model, "weights", 1.0), len(model.wendog)) > 0
+    rows = slice(None) if used.all() else used
+    terms = _solved(*_linear_terms(model.wendog[rows], model.wexog[rows], params, model.exog_names))
+    serial = np.ndim(getattr(model, "sigma", 0.0)) == 2
+    if not np.array_equal(model.wendog, model.endog):
+        terms["residual"] = "whitened residuals" if serial else "weighted residuals"
+    if serial:
+        terms["notes"] = (
+            "The error covariance is taken as known. If it was estimated from these data, the "
+            "test is conservative: fit GLSAR or ARIMA with regressors instead.",
+        )
+    if getattr(fit, "regularized", False):
+        terms = {"resid": terms["resid"], "refusal": uncorrected.REGULARIZED}
+    return statsmodels_expansion(model, terms, used, static=not serial)
+
+
+def glsar(fit: Any) -> ResidualExpansion:
+    """Expand GLSAR. Iterating between its two steps is joint least squares, to first order."""
+    model = fit.model
+    params = check_estimates(fit.params)
+    # The model's own rho belongs to its latest fit, which need not be this one.
+    history = (getattr(unwrapped(fit), "history", None) or {}).get("rho", [model.rho])
+    rho = np.atleast_1d(history[-1])
+    order = len(rho)
+
+    def lagged(values: Array) -> Array:
+        return np.stack([values[order - lag : -lag] for lag in range(1, order + 1)], axis=-1)
+
+    def whitened(values: Array) -> Array:
+        return values[order:] - lagged(values) @ rho if order else values
+
+    target, design, names = whitened(model.endog), whitened(model.exog), list(model.exog_names)
+    terms = _solved(*_linear_terms(target, design, params, names))
+    if len(history) > 1 and order and "refusal" not in terms:
+        design = np.column_stack([design, lagged(model.endog - model.exog @ params)])
+        names += [f"rho.L{lag}" for lag in range(1, order + 1)]
+        terms, distance = _linear_terms(target, design, np.append(params, 0 * rho), names)
+        terms["cautions"] = optimum_cautions(distance, "Raise maxiter in iterative_fit.")
+        terms["least_squares"] = False
+    elif rho.any():
+        terms["cautions"] = (
+            "The AR coefficients rho were supplied and are taken as given. If they were "
+            "estimated on this sample the p-value is wrong: use iterative_fit() instead.",
+        )
+    return statsmodels_expansion(model, merged(terms, {"residual": "whitened residuals"}))
+
+
+def autoregression(fit: Any) -> ResidualExpansion:
+    """Expand AutoReg, ARDL or UECM."""
+    model = fit.model
+    # The design is private, but older UECM results compute `resid` wrongly.
+    target, design = np.asarray(model._y).reshape(-1), np.asarray(model._x)
+    terms, distance = _linear_terms(target, design, check_estimates(fit.params), model.exog_names)
+    if "different dataset" in getattr(unwrapped(fit), "_summary_text", ""):
+        terms = merged({"resid": terms["resid"]}, CARRIED_OVER)
+    elif distance > _MAX_DISTANCE:
+        terms = merged({"resid": terms["resid"]}, ORIGIN_UNKNOWN)
+    label = type(model).__name__
+    if label == "AutoReg":
+        label += f"({max(model.ar_lags or [0])})"
+    fields = {"model": label, "period": declared_period(model.period)}
+    return statsmodels_expansion(model, merged(terms, fields))
+
+
+def generalized_linear_model(fit: Any) -> ResidualExpansion:
+    """Expand a Gaussian GLM, which is weighted nonlinear least squares."""
+    model = fit.model
+    if "statsmodels.genmod.families.family.Gaussian" not in class_paths(model.family):
+        return uncorrected.other_model(fit)
+    params = check_estimates(fit.params)
+    link, used = model.family.link, model.var_weights > 0
+    predictor = (model.exog @ params + model._offset_exposure)[used]
+    root_weights = np.sqrt(model.var_weights[used])
+    resid = root_weights * (model.endog[used] - link.inverse(predictor))
+    design = (root_weights * link.inverse_deriv(predictor))[:, None] * model.exog[used]
+    names = model.exog_names
+    constraints = getattr(unwrapped(fit), "constraints", None)
+    if constraints is not None:
+        design, names = design @ null_space(np.atleast_2d(constraints.coefs)), None
+    terms = _solved(*_projection_terms(resid, design, root_weights * model.endog[used], names))
+    if (model.freq_weights != 1).any():
+        terms = {"resid": resid, "refusal": "With freq_weights, a row is not one point in time."}
+    terms["residual"] = "Pearson residuals"
+    return statsmodels_expansion(model, terms, used, static=True)
+
+
+def _linear_terms(target: Array, design: Array, params: Array, names: Any) -> tuple[Terms, float]:
+    magnitude = np.abs(target) + np.abs(design) @ np.abs(params)
+    return _projection_terms(target - design @ params, design, magnitude, names)
+
+
+def _projection_terms(
+    resid: Array, design: Array, magnitude: Array, names: Any
+) -> tuple[Terms, float]:
+    """Return the terms, and the distance to the least-squares solution in standard errors."""
+    design, whitener, names = well_conditioned(design, names)
+    # Projecting again removes the solver's own error, which can hide a perfect fit.
+    check_imperfect(resid - design @ (whitener @ (resid @ design @ whitener)), magnitude)
+    jacobian = -design
+    scores, bread, distance = least_squares_terms(resid, jacobian, whitener)
+    terms = {"resid": resid, "jacobian": jacobian, "scores": scores, "bread": bread}
+    return terms | {"param_names": names or None, "least_squares": True}, distance
+
+
+def _solved(terms: Terms, distance: float) -> Terms:
+    if distance <= _MAX_DISTANCE:
+        return terms
+    return {
+        "resid": terms["resid"],
+        "refusal": "The parameters do not solve this model's least-squares problem: they come "
+        "from another estimator, the data changed after the fit, or the regressors need rescaling.",
+    }

@@ -1,0 +1,154 @@
+"""Exponential smoothing outside the state-space classes: ETSModel and Holt-Winters."""
+
+import copy
+from typing import Any
+
+import numpy as np
+from scipy.special import boxcox
+
+from sm_whitenoise.adapters.bounds import Bounds
+from sm_whitenoise.adapters.fits import (
+    NOT_REPRODUCED,
+    ORIGIN_UNKNOWN,
+    Terms,
+    check_estimates,
+    check_imperfect,
+    declared_period,
+    fixed_note,
+    merged,
+    statsmodels_expansion,
+    unwrapped,
+)
+from sm_whitenoise.adapters.likelihood import Filter, likelihood_terms, numerical_slopes, reproduces
+from sm_whitenoise.expansion import ResidualExpansion, check_variation
+from sm_whitenoise.numerics import Array, Mask
+
+_REMEDY = "Fit again from other start_params, on data of moderate scale."
+
+
+def ets(fit: Any) -> ResidualExpansion:
+    """Expand ETSModel. With multiplicative errors, sigma is proportional to the forecast."""
+    model, results = copy.copy(fit.model), unwrapped(fit)
+    params, names = check_estimates(fit.params), list(model.param_names)
+    data = np.asarray(model.endog, dtype=float).reshape(-1)
+    check_variation(data)
+
+    def run(point: Array) -> tuple[Array, Array]:
+        forecasts = np.asarray(model.smooth(point, return_raw=True)[0])
+        return data - forecasts, np.abs(forecasts) if model.error == "mul" else np.ones(len(data))
+
+    limits = dict(zip(model._internal_param_names, model._setup_bounds(), strict=True))
+    fixed = [name for name in names if name in results.fixed_params]
+    # One seasonal state is pinned to identify the rest.
+    free = np.array([name not in fixed and limits[name][0] < limits[name][1] for name in names])
+    bounds = Bounds.box(params, [limits[name] for name in names])
+    coupled = [name for name in names if name not in model.bounds]
+    terms = _terms(
+        run,
+        params,
+        names,
+        free,
+        bounds.joined(_admissible(params, names, coupled)),
+        data,
+        data - np.asarray(results.fittedvalues),
+        {} if hasattr(fit, "mle_retvals") else ORIGIN_UNKNOWN,
+    )
+    kind = "relative one-step" if model.error == "mul" else "one-step"
+    fields = _description(model, f"ETS({model.short_name})", f"standardized {kind} forecast errors")
+    return statsmodels_expansion(fit.model, merged(terms, fixed_note(fixed), fields))
+
+
+def holt_winters(fit: Any) -> ResidualExpansion:
+    """Expand Holt-Winters smoothing, fitted by least squares within bounds."""
+    # Predicting overwrites the model's `params`.
+    model, results = copy.copy(fit.model), unwrapped(fit)
+    settings: dict[str, Any] = dict(results.params) | {"remove_bias": False}
+    if model.trend == "mul" and model.damped_trend:
+        # statsmodels reports the damped trend over phi, which undoes only additive damping.
+        phi = settings["damping_trend"]
+        settings["initial_trend"] = (settings["initial_trend"] * phi) ** (1 / phi)
+    table = results.params_formatted
+    names, free = list(table.index), table["optimized"].to_numpy(dtype=bool)
+    scalars = [name for name in names if name in settings]
+    seasons = settings["initial_seasons"] if model.has_seasonal else []
+    params = check_estimates([*(settings[name] for name in scalars), *seasons])
+    power = settings["lamda"]
+
+    def transformed(values: Any) -> Array:
+        values = np.asarray(values, dtype=float).reshape(-1)
+        return values if power is None else boxcox(values, power)
+
+    data = transformed(model.endog)
+    check_variation(data)
+
+    def run(point: Array) -> tuple[Array, Array]:
+        moved = settings | dict(zip(scalars, point, strict=False))
+        if model.has_seasonal:
+            moved["initial_seasons"] = point[len(scalars) :]
+        return data - transformed(model._predict(h=0, **moved).fittedvalues), np.ones(len(data))
+
+    limits = dict(zip(model._ordered_names(), model._construct_bounds(), strict=True))
+    box = [limits[name.replace("seasons", "seasonal")] for name in names]
+    origin = {}
+    if settings["use_boxcox"] is True:
+        origin = {"refusal": "The Box-Cox power was estimated; fix it, as in use_boxcox=0.0."}
+    bias = np.mean(results.resid) if results.params["remove_bias"] else 0.0
+    terms = _terms(
+        run,
+        params,
+        names,
+        free,
+        Bounds.box(params, box).joined(_admissible(params, names, names)),
+        data,
+        data - transformed(results.fittedvalues - bias),
+        origin,
+    )
+    given = [
+        name for name in names if not name.startswith("initial") and not free[names.index(name)]
+    ]
+    residual = "standardized one-step forecast errors" + ("" if power is None else ", Box-Cox")
+    fields = _description(model, "Holt-Winters smoothing", residual)
+    return statsmodels_expansion(fit.model, merged(terms, fixed_note(given), fields))
+
+
+def _terms(
+    run: Filter,
+    params: Array,
+    names: list[str],
+    free: Mask,
+    bounds: Bounds,
+    data: Array,
+    stored: Array,
+    origin: Terms,
+) -> Terms:
+    errors, shape = run(params)
+    check_imperfect(errors, data)
+    scale = np.sqrt(np.mean((errors / shape) ** 2))
+    if not reproduces(errors, stored, scale * shape):
+        return merged({"resid": stored / shape / scale}, NOT_REPRODUCED)
+    if origin:
+        return merged({"resid": errors / shape / scale}, origin)
+
+    def scaled_run(point: Array) -> tuple[Array, Array]:
+        moved_errors, moved_shape = run(point)
+        return moved_errors, scale * moved_shape
+
+    slopes = numerical_slopes(scaled_run, params, free).with_common_scale()
+    estimated = [name for name, is_free in zip(names, free, strict=True) if is_free]
+    return likelihood_terms(slopes, [*estimated, "log scale"], bounds.of(free), _REMEDY)
+
+
+def _admissible(params: Array, names: list[str], coupled: list[str]) -> Bounds:
+    """Return beta <= alpha and gamma <= 1 - alpha, for those weights that are coupled."""
+    unit = dict(zip(names, np.eye(len(names)), strict=True))
+    alpha, normals, floors = unit["smoothing_level"], [], []
+    for name, sign, floor in (("smoothing_trend", 1, 0.0), ("smoothing_seasonal", -1, -1.0)):
+        if name in coupled:
+            normals.append(sign * alpha - unit[name])
+            floors.append(floor)
+    return Bounds.linear(params, np.reshape(normals, (-1, len(names))), np.array(floors))
+
+
+def _description(model: Any, label: str, residual: str) -> Terms:
+    period = declared_period(model.seasonal_periods) if model.has_seasonal else None
+    return {"model": label, "residual": residual, "period": period}

@@ -1,0 +1,152 @@
+"""Univariate state-space models: ARIMA, SARIMAX, UnobservedComponents and the rest."""
+
+from typing import Any
+
+import numpy as np
+
+from sm_whitenoise.adapters import kalman
+from sm_whitenoise.adapters.bounds import Bounds, bounds_of_transform
+from sm_whitenoise.adapters.fits import (
+    CARRIED_OVER,
+    NOT_REPRODUCED,
+    ORIGIN_UNKNOWN,
+    Terms,
+    check_estimates,
+    check_imperfect,
+    declared_period,
+    fixed_note,
+    merged,
+    statsmodels_expansion,
+    unwrapped,
+)
+from sm_whitenoise.adapters.likelihood import likelihood_terms, numerical_slopes, reproduces
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion import ResidualExpansion, check_count, check_variation
+from sm_whitenoise.numerics import Array, Mask
+
+# A user's subclass may discard imaginary parts without a word, so it gets differences.
+_COMPLEX_SAFE = (
+    "statsmodels.tsa.arima.model",
+    "statsmodels.tsa.statespace.sarimax",
+    "statsmodels.tsa.statespace.structural",
+)
+_REMEDY = "Fit again by maximum likelihood with a larger maxiter, on data of moderate scale."
+_DISTORTED = (
+    "The data are too large for the model's approximate diffuse start, which distorts the "
+    "residuals and the estimates. Rescale the data, or fit with an exact start "
+    "(use_exact_diffuse=True in SARIMAX and UnobservedComponents)."
+)
+
+
+def state_space(fit: Any) -> ResidualExpansion:
+    """Expand the standardized one-step forecast errors."""
+    if fit.model.k_endog != 1:
+        raise TypeError(
+            f"{type(fit.model).__name__} models {fit.model.k_endog} series, and the tests take "
+            "one. Fit a model to each, or pass the residuals to whitenoise_table as raw data."
+        )
+    params, model = check_estimates(fit.params), kalman.working_copy(fit.model)
+    used = ~np.isnan(model.endog[:, 0])
+    check_variation(model.endog[used, 0])
+    errors, variances = kalman.forecast_errors(model, params)
+    starting, exact = kalman.exact_diffuse_run(model, params)
+    used &= ~starting
+    used[: model.loglikelihood_burn] = False
+    check_count(int(used.sum()))
+    check_imperfect(errors[used], model.endog[used, 0])
+    if not (variances[used] > 0).all():
+        raise WhiteNoiseError(f"The model's forecast variance is not positive. {_REMEDY}")
+    spread = np.sqrt(variances[used])
+    resid = errors[used] / spread
+    terms: Terms = _origin(fit)
+    if not _is_same_filter(fit, model, params, used, errors, spread):
+        stored = np.asarray(unwrapped(fit).standardized_forecasts_error)[0]
+        terms = merged({"resid": stored[used]}, NOT_REPRODUCED)
+    elif terms:
+        terms = merged({"resid": resid}, terms)
+    else:
+        terms = _estimated_terms(model, params, used, set(fit.fixed_params))
+    if exact is not None and np.nansum((exact[used] - resid) ** 2) > 1:
+        terms = merged(terms, {"cautions": (_DISTORTED,)})
+    return statsmodels_expansion(fit.model, merged(terms, _description(model)), used)
+
+
+def recursive_least_squares(fit: Any) -> ResidualExpansion:
+    """Read recursive residuals, which use only past data and so need no correction."""
+    results = unwrapped(fit)
+    used = ~np.isnan(fit.model.endog[:, 0])
+    used[: max(results.loglikelihood_burn, results.nobs_diffuse)] = False
+    resid = results.resid_recursive[used]
+    check_imperfect(resid, 1e3 * fit.model.endog[used, 0])
+    note = "Each recursive residual is estimated from earlier data alone, so none is corrected."
+    terms = {"resid": resid, "residual": "recursive residuals", "notes": (note,)}
+    return statsmodels_expansion(fit.model, terms, used)
+
+
+def _is_same_filter(
+    fit: Any, model: Any, params: Array, used: Mask, errors: Array, spread: Array
+) -> bool:
+    stored = unwrapped(fit).forecasts_error
+    if stored is None or reproduces(errors[used], stored[0, used], spread):
+        return True
+    # On small data the fit's filter declared a steady state early, where ours does not.
+    hasty = kalman.working_copy(model)
+    hasty.ssm.tolerance = fit.model.ssm.tolerance
+    return reproduces(kalman.forecast_errors(hasty, params)[0][used], stored[0, used], spread)
+
+
+def _origin(fit: Any) -> Terms:
+    """Return nothing for maximum likelihood or its equivalent, else how to treat the fit."""
+    if hasattr(fit, "mle_retvals"):
+        return {}
+    details = getattr(fit, "fit_details", None)
+    if details is None:
+        carried = "different dataset" in fit.cov_kwds.get("description", "")
+        return CARRIED_OVER if carried else ORIGIN_UNKNOWN
+    by_likelihood = hasattr(details, "minimize_results") or getattr(
+        details, "arma_estimator", None
+    ) in ("statespace", "innovations_mle")
+    if by_likelihood or not (fit.model.k_ma or fit.model.k_seasonal_ma):
+        return {}
+    return {
+        "refusal": "With moving-average terms, the innovations and Hannan-Rissanen estimators "
+        "are not equivalent to maximum likelihood; fit with method='statespace'."
+    }
+
+
+def _estimated_terms(model: Any, params: Array, used: Mask, fixed: set[str]) -> Terms:
+    free = np.array([name not in fixed for name in model.param_names], dtype=bool)
+    names = [name for name in model.param_names if name not in fixed]
+
+    def run(point: Array) -> tuple[Array, Array]:
+        errors, variances = kalman.forecast_errors(model, point)
+        return errors[used], np.sqrt(variances[used])
+
+    complex_safe = type(model).__module__ in _COMPLEX_SAFE
+    slopes = numerical_slopes(run, params, free, complex_step=complex_safe)
+    if model.ssm.filter_concentrated:
+        slopes, names = slopes.with_common_scale(), [*names, "log scale"]
+    terms = likelihood_terms(slopes, names, _bounds(model, params).of(free), _REMEDY)
+    return merged(terms, fixed_note([name for name in model.param_names if name in fixed]))
+
+
+def _bounds(model: Any, params: Array) -> Bounds:
+    with np.errstate(all="ignore"):
+        # An estimate that rounds to the edge has no unconstrained value, so step just inside.
+        for point in (params, params * (1 - 1e-9), params * (1 + 1e-9)):
+            unconstrained = np.asarray(model.untransform_params(point), dtype=float)
+            if np.isfinite(unconstrained).all():
+                break
+        return bounds_of_transform(
+            lambda values: np.asarray(model.transform_params(values), dtype=float), unconstrained
+        )
+
+
+def _description(model: Any) -> Terms:
+    label = type(model).__name__
+    if hasattr(model, "seasonal_order"):
+        label += f"{tuple(model.order)}"
+        label += f"x{tuple(model.seasonal_order)}" if any(model.seasonal_order[:3]) else ""
+    periods = [getattr(model, "seasonal_periods", 0), *getattr(model, "freq_seasonal_periods", ())]
+    residual = "standardized one-step forecast errors"
+    return {"model": label, "residual": residual, "period": declared_period(*periods)}

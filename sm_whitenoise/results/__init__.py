@@ -1,0 +1,1 @@
+"""Result objects, their summaries and their plots."""

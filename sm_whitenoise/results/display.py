@@ -1,0 +1,32 @@
+"""What every result object shares: it shows its summary wherever it is displayed."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sm_whitenoise.results.summary import Summary
+
+Rows = list[tuple[str, str]]
+
+
+class ShowsSummary:
+    """Prints as its summary in a terminal and in a notebook."""
+
+    notes: tuple[str, ...]
+
+    def _summary_parts(self) -> tuple[str, list[Rows], list[str]]:
+        """Return the title, the groups of rows, and the paragraphs that precede the notes."""
+        raise NotImplementedError
+
+    def summary(self) -> "Summary":
+        """Return the summary as a statsmodels ``SimpleTable``."""
+        # Importing statsmodels takes longer than most tests do.
+        from sm_whitenoise.results.summary import Summary
+
+        title, groups, paragraphs = self._summary_parts()
+        return Summary(title, groups, [*paragraphs, *(f"Note: {note}" for note in self.notes)])
+
+    def __repr__(self) -> str:
+        return self.summary().as_text()
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()

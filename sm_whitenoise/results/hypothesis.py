@@ -1,0 +1,184 @@
+"""The result of one test."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.results import plots
+from sm_whitenoise.results.display import Rows, ShowsSummary
+from sm_whitenoise.results.formatting import format_level, format_pvalue
+from sm_whitenoise.statistics.laws import Law
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_SCALARS = (
+    "method",
+    "statistic",
+    "pvalue",
+    "pvalue_se",
+    "pvalue_all_lags",
+    "crit_value",
+    "signif",
+    "conclusion",
+    "df",
+    "lags",
+    "peak_lag",
+    "nobs",
+    "block_size",
+    "n_resamples",
+    "seed",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class WhiteNoiseTestResults(ShowsSummary):
+    """The outcome of a white noise test. It unpacks as ``statistic, pvalue``.
+
+    The tests build it; it has every attribute of statsmodels' ``HypothesisTestResults``.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+        The test statistic and its p-value, which is never zero.
+    crit_value : float
+        The test rejects at level `signif` when the statistic exceeds this.
+    critical_values : dict
+        The same at "10%", "5%" and "1%", as far as the draws can resolve them.
+    df : int or None
+        The degrees of freedom of a chi-square test.
+    signif : float
+        The significance level.
+    method, title, h0 : str
+        The test's short name, its full name, and its null hypothesis.
+    lags : int
+        The number of lags used; for an automatic test, the number chosen.
+    peak_lag : int
+        The lag of the largest correlation among those used, after any weights of a maximum.
+    nobs : int
+        The number of observations tested.
+    acf : pandas.Series
+        The autocorrelations at every lag considered, indexed by lag.
+    null_distribution : ndarray or None
+        The resampled statistics.
+    pvalue_se : float or None
+        The Monte Carlo standard error of a bootstrap p-value.
+    pvalue_all_lags : float or None
+        With the automatic lag, the p-value of the maximum over every lag searched.
+    block_size : int, "random" or None
+        The resampling block.
+    n_resamples : int or None
+        The number of draws.
+    seed : int or None
+        Passing it as ``rng`` repeats the run. None if a generator was passed.
+    notes : tuple of str
+        What else to know, including every warning that was issued.
+
+    Examples
+    --------
+    >>> from sm_whitenoise import processes, whitenoise_test
+    >>> result = whitenoise_test(processes.arma(500, ar=[0.5], rng=0), rng=0)
+    >>> statistic, pvalue = result
+    >>> pvalue, result.peak_lag, result.conclusion_str
+    (0.0005, 1, 'Conclusion: reject H_0')
+    """
+
+    statistic: float
+    pvalue: float
+    crit_value: float
+    df: int | None
+    signif: float
+    method: str
+    title: str
+    h0: str
+    lags: int
+    peak_lag: int
+    nobs: int
+    acf: pd.Series
+    null_distribution: Array | None
+    pvalue_se: float | None
+    pvalue_all_lags: float | None
+    critical_values: dict[str, float]
+    block_size: int | str | None
+    n_resamples: int | None
+    seed: int | None
+    notes: tuple[str, ...]
+    _details: tuple[tuple[str, str], ...]
+    _law: Law | None
+
+    @property
+    def test_statistic(self) -> float:
+        """The statistic, under statsmodels' name for it."""
+        return self.statistic
+
+    @property
+    def conclusion(self) -> str:
+        """Either "reject", when ``pvalue <= signif``, or "fail to reject"."""
+        return "reject" if self.pvalue <= self.signif else "fail to reject"
+
+    @property
+    def conclusion_str(self) -> str:
+        """The conclusion, worded as statsmodels words it."""
+        return f"Conclusion: {self.conclusion} H_0"
+
+    @property
+    def signif_str(self) -> str:
+        """The level, worded as statsmodels words it."""
+        return f" at {format_level(self.signif)} significance level"
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.statistic, self.pvalue))
+
+    def __getitem__(self, position: int) -> float:
+        return (self.statistic, self.pvalue)[position]
+
+    def to_series(self) -> pd.Series:
+        """Return the scalar attributes as a Series, for building tables."""
+        return pd.Series({name: getattr(self, name) for name in _SCALARS}, dtype=object)
+
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """Draw the null distribution with the statistic and the critical value marked.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the plot.
+        """
+        return plots.null_distribution(self, ax)
+
+    def _summary_parts(self) -> tuple[str, list[Rows], list[str]]:
+        pvalue = format_pvalue(self.pvalue)
+        if self.n_resamples and self.pvalue * (self.n_resamples + 1) < 1.5:
+            pvalue += f" (the smallest that {self.n_resamples:,} draws can give)"
+        elif self.pvalue_se:
+            pvalue += f" (Monte Carlo s.e. {self.pvalue_se:.2g})"
+        numbers = [
+            ("Null (H_0)", f"white noise: {self.h0.removeprefix('H_0: ')}"),
+            ("Alternative", "autocorrelation at one lag or more"),
+            ("Statistic", f"{self.statistic:.4g}"),
+            ("Critical value", f"{self.crit_value:.4g} at {format_level(self.signif)}"),
+            ("p-value", pvalue),
+        ]
+        if self.pvalue_all_lags is not None:
+            numbers.append(("p, all lags", f"{format_pvalue(self.pvalue_all_lags)}"))
+        verdict = f"{self.conclusion_str}{self.signif_str}."
+        return self.title, [list(self._details), numbers], [verdict, self._meaning()]
+
+    def _meaning(self) -> str:
+        if self.conclusion == "reject":
+            return (
+                f"There is evidence of autocorrelation, most at lag {self.peak_lag} "
+                f"({self.acf[self.peak_lag]:.3f})."
+            )
+        if self.pvalue_all_lags is not None and self.pvalue_all_lags <= self.signif:
+            return "The evidence is mixed: none at the lags chosen, but some further out."
+        return "There is no significant autocorrelation. That does not prove there is none."
