@@ -40,28 +40,33 @@ def arch_fit(fit: Any) -> ResidualExpansion:
             "correct=False would test the wrong series. Upgrade arch and fit again."
         )
     params, names = check_estimates(fit.params), list(fit.params.index)
-    errors = np.asarray(fit.resid, dtype=float)
+    errors, spread = np.asarray(fit._resid), np.asarray(fit._volatility)
+    if len(errors) < len(model._y):
+        # Older versions' fix() does not pad its residuals, and then cannot label them.
+        margins = (model._fit_indices[0], len(model._y) - model._fit_indices[1])
+        errors, spread = (
+            np.pad(part, margins, constant_values=np.nan) for part in (errors, spread)
+        )
     used = ~np.isnan(errors)
     data = np.asarray(model._y)[used]
     check_variation(data)
     check_imperfect(errors[used], data)
-    resid = errors[used] / np.asarray(fit.conditional_volatility)[used]
+    resid = errors[used] / spread[used]
     if hasattr(fit, "fit_start"):
         terms = _estimated_terms(fit, params, names, resid)
     else:
         terms = merged({"resid": resid}, fixed_note(names))
     fields = {
-        "model": f"{model.name.removesuffix(' Mean')} mean, {model.volatility}, "
-        f"{model.distribution.name} errors",
+        "model": f"{model.name}, {model.volatility}, {model.distribution.name} errors",
         "name": getattr(model.y, "name", None),
         "residual": "standardized residuals",
     }
-    labels = fit.resid.index if isinstance(fit.resid, pd.Series) else None
+    labels = model.y.index if isinstance(model.y, pd.Series | pd.DataFrame) else None
     return placed(merged(terms, fields), used, labels)
 
 
 def _estimated_terms(fit: Any, params: Array, names: list[str], resid: Array) -> Terms:
-    model = _working_copy(fit, params)
+    model = _model_as_fitted(fit, params)
     volatility, law = model.volatility, model.distribution
     # The recursion starts from the residuals at the starting values, not at the estimates.
     initial = np.asarray(model.resids(model.starting_values()))
@@ -108,12 +113,14 @@ def _estimated_terms(fit: Any, params: Array, names: list[str], resid: Array) ->
     return merged(terms, {"notes": (note,) if flat else ()})
 
 
-def _working_copy(fit: Any, params: Array) -> Any:
+def _model_as_fitted(fit: Any, params: Array) -> Any:
+    """Return the model on its estimation window. Evaluating it touches only scratch space."""
+    if tuple(fit.model._fit_indices) == (fit.fit_start, fit.fit_stop):
+        return fit.model
+    # A call to fix() on the result's model has reset its sample.
     model = copy.deepcopy(fit.model)
-    if tuple(model._fit_indices) != (fit.fit_start, fit.fit_stop):
-        # A call to fix() on the result's model has reset its sample.
-        held_back = int(np.isfinite(np.asarray(model.fix(params).resid)).argmax())
-        model.fix(params, fit.fit_start - held_back, fit.fit_stop)
+    model.fix(params)
+    model.fix(params, fit.fit_start - model._fit_indices[0], fit.fit_stop)
     return model
 
 

@@ -115,8 +115,9 @@ def _origin(fit: Any) -> Terms:
 
 
 def _estimated_terms(model: Any, params: Array, used: Mask, fixed: set[str]) -> Terms:
-    free = np.array([name not in fixed for name in model.param_names], dtype=bool)
-    names = [name for name in model.param_names if name not in fixed]
+    all_names = list(model.param_names)
+    free = np.array([name not in fixed for name in all_names], dtype=bool)
+    names = [name for name in all_names if name not in fixed]
 
     def run(point: Array) -> tuple[Array, Array]:
         errors, variances = kalman.forecast_errors(model, point)
@@ -127,7 +128,7 @@ def _estimated_terms(model: Any, params: Array, used: Mask, fixed: set[str]) -> 
     if model.ssm.filter_concentrated:
         slopes, names = slopes.with_common_scale(), [*names, "log scale"]
     terms = likelihood_terms(slopes, names, _bounds(model, params).of(free), _REMEDY)
-    return merged(terms, fixed_note([name for name in model.param_names if name in fixed]))
+    return merged(terms, fixed_note([name for name in all_names if name in fixed]))
 
 
 def _bounds(model: Any, params: Array) -> Bounds:

@@ -54,7 +54,7 @@ class Bootstrap:
         unweighted, varied = (self.draw_weights == 1).all(), False
         acf = self.acf[: self.drawn]
         for batch in draw_correlations(self.sample, acf, self.scheme, self.generator):
-            varied = varied or np.abs(batch).max() > 1e-9
+            varied = varied or np.abs(batch[:32]).max() > 1e-9
             yield batch if unweighted else np.multiply(batch, self.draw_weights, out=batch)
         if not varied:
             raise WhiteNoiseError(

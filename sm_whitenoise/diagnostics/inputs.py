@@ -141,13 +141,20 @@ def _sample_cautions(sample: Sample, is_series: bool) -> tuple[str, ...]:
         )
     # With unit mean square, the squared mean is what the mean adds to every autocorrelation.
     mean = sample.resid.sum() / nobs
-    if nobs * mean**2 > 9 * (1 - mean**2) and np.sqrt(nobs) * mean**2 > 0.25:
+    if np.sqrt(nobs) * mean**2 > 0.25 and abs(mean) > 3 * _standard_error_of_mean(sample, mean):
         remedy = "Leave demean=True." if is_series else "Add a constant to the model."
         cautions.append(
             "The values tested have a mean clearly different from zero. That adds about "
             f"{mean**2:.2g} to every autocorrelation and alone can cause rejection. {remedy}"
         )
     return tuple(cautions)
+
+
+def _standard_error_of_mean(sample: Sample, mean: float) -> float:
+    """Use block sums, so that autocorrelation is not mistaken for a mean."""
+    starts = np.arange(0, len(sample.resid), round(sample.nobs ** (1 / 3)))
+    sums = np.add.reduceat(sample.resid - mean * sample.observed, starts)
+    return float(np.linalg.norm(sums)) / sample.nobs
 
 
 def _moves_correlations(sample: Sample) -> bool:

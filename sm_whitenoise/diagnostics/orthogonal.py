@@ -59,9 +59,9 @@ def orthogonal_test(
         A Bartlett kernel estimate, or the identity, which is right for independent noise.
     bootstrap : {"dependent_wild", "wild", "random_weighting"}, optional
         By default the statistic is referred to its limiting law.
-    block_size, multiplier, n_resamples, rng
+    block_size, multiplier, n_resamples
         With `bootstrap` only, as for `whitenoise_test`.
-    correct, demean, squared, signif
+    correct, demean, squared, signif, rng
         As for `whitenoise_test`.
 
     Returns
@@ -80,12 +80,7 @@ def orthogonal_test(
     signif = check_signif(signif)
     functional, law, title = _STATISTICS[check_choice("statistic", statistic, _STATISTICS)]
     check_choice("cov", cov, ("hac", "identity"))
-    options = {
-        "block_size": block_size,
-        "multiplier": multiplier,
-        "n_resamples": n_resamples,
-        "rng": rng,
-    }
+    options = {"block_size": block_size, "multiplier": multiplier, "n_resamples": n_resamples}
     settings = None
     if bootstrap is None:
         reject_unused("without a bootstrap", **options)
@@ -93,7 +88,7 @@ def orthogonal_test(
         given: dict[str, Any] = {
             name: value for name, value in options.items() if value is not None
         }
-        settings = Settings(bootstrap=bootstrap, signif=signif, **given)
+        settings = Settings(bootstrap=bootstrap, signif=signif, rng=rng, **given)
     prepared = prepare(data, correct=correct, demean=demean, squared=squared)
     sample = prepared.sample
     lags = check_matrix_lags(sample, lags)

@@ -185,7 +185,7 @@ def _call(method: Any, options: dict[str, Any]) -> Call:
     test = whitenoise_test if callable(method) or method in METHODS else _OTHER_TESTS[method]
     names = set(inspect.signature(test).parameters) - {"data", "method"}
     if test is orthogonal_test and options.get("bootstrap") is None:
-        names -= {"block_size", "multiplier", "n_resamples", "rng"}
+        names -= {"block_size", "multiplier", "n_resamples"}
     if test is not whitenoise_test:
         taken = {name: value for name, value in options.items() if name in names}
         return method, test, taken | ({"progress": False} if "progress" in names else {})

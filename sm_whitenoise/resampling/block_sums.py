@@ -13,6 +13,7 @@ from sm_whitenoise.sample import Sample
 # Largest table of block sums (128 MB), and of running sums shared by many block sizes.
 TABLE_CELLS = 2**24
 RUNNING_CELLS = 2**21
+_FEW_LAGS = 1000
 
 Summer = tuple[Callable[[Array], Array], int]
 """A map from multipliers (draws, blocks) to sums (draws, lags), and its working width."""
@@ -61,7 +62,10 @@ class ExpandedProducts:
             table = edges[1:] - edges[:-1]
         else:
             table = self.block_sums(block_size)
-        return lambda xi: xi @ table, max(blocks, self.lags)
+        if self.lags > _FEW_LAGS:
+            return lambda xi: xi @ table, max(blocks, self.lags)
+        # With few lags, a reduction over them is faster when each lag is contiguous.
+        return lambda xi: (table.T @ xi.T).T, max(blocks, self.lags)
 
     @cached_property
     def _running_sums(self) -> Array:

@@ -38,7 +38,8 @@ class BlockMoments:
 
     def draw_starts(self, rng: np.random.Generator, draws: int) -> Array:
         """Return the first row of each block of each resample."""
-        return rng.integers(self.choices, size=(draws, self.blocks))
+        # One uniform per start, so that a stream can be advanced to any draw.
+        return (rng.random((draws, self.blocks)) * self.choices).astype(np.intp)
 
     def statistics(self, starts: Array) -> Array:
         """Return the centred Box-Pierce statistic of each resample."""
@@ -60,7 +61,7 @@ class BlockMoments:
 
 
 class BlocksOfBlocks:
-    """Both levels of the bootstrap for one series. Each outer draw has its own stream."""
+    """Both levels of the bootstrap for one series."""
 
     def __init__(
         self, series: Array, lags: int, block_size: int, *, prewhiten: bool, seed: int
@@ -75,11 +76,11 @@ class BlocksOfBlocks:
 
     def outer_statistics(self, n_resamples: int) -> Array:
         """Return the single-bootstrap statistics."""
-        parts = []
-        for batch in batches(n_resamples, self.moments.blocks):
-            starts = [self._outer_draw(draw)[0] for draw in range(batch.start, batch.stop)]
-            parts.append(self.moments.statistics(np.array(starts)))
-        return np.concatenate(parts)
+        rng = np.random.Generator(np.random.PCG64(self.seed))
+        sizes = (batch.stop - batch.start for batch in batches(n_resamples, self.moments.blocks))
+        return np.concatenate(
+            [self.moments.statistics(self.moments.draw_starts(rng, size)) for size in sizes]
+        )
 
     def inner_counts(
         self, outer: Array, order: Iterable[int], n_inner: int, *, exact_to: int, smallest: int
@@ -99,8 +100,10 @@ class BlocksOfBlocks:
         return counts
 
     def _outer_draw(self, draw: int) -> tuple[Array, np.random.Generator]:
-        rng = task_generator(self.seed, int(draw))
-        return self.moments.draw_starts(rng, 1)[0], rng
+        """Return an outer draw's starts again, and the stream of its inner draws."""
+        stream = np.random.PCG64(self.seed).advance(int(draw) * self.moments.blocks)
+        starts = self.moments.draw_starts(np.random.Generator(stream), 1)[0]
+        return starts, task_generator(self.seed, int(draw))
 
     def _count_exceedances(self, draw: int, statistic: float, n_inner: int, limit: int) -> int:
         starts, rng = self._outer_draw(draw)

@@ -26,13 +26,15 @@ def automatic_max(magnitudes: Array, nobs: int) -> tuple[Array, Array]:
     the statistic and falls with the lag, so it peaks where a new maximum is set. Each lag
     can therefore be scored by its own magnitude, without a running maximum.
     """
-    lags = np.arange(1.0, magnitudes.shape[-1] + 1)
-    log_n = np.log(nobs)
-    penalized = magnitudes - np.sqrt(lags * log_n)
-    large = magnitudes > np.sqrt(_HILL_MOTEGI_Q * log_n)
-    if large.any():
-        np.subtract(magnitudes, np.sqrt(2 * lags), out=penalized, where=large)
-    chosen = penalized.argmax(axis=-1)
+    lags, log_n = np.arange(1.0, magnitudes.shape[-1] + 1), np.log(nobs)
+    heavy, light = np.sqrt(lags * log_n), np.sqrt(2 * lags)
+    switch = np.sqrt(_HILL_MOTEGI_Q * log_n)
+    # Most draws stop at lag 1. Two quick passes find those that may not.
+    doubtful = (magnitudes - heavy).max(axis=1) > magnitudes[:, 0] - heavy[0]
+    doubtful |= magnitudes.max(axis=1) > switch
+    rest = magnitudes[doubtful]
+    chosen = np.zeros(len(magnitudes), dtype=int)
+    chosen[doubtful] = (rest - np.where(rest > switch, light, heavy)).argmax(axis=1)
     return magnitudes[np.arange(len(magnitudes)), chosen], chosen + 1
 
 
