@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import norm
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array, Mask
@@ -20,8 +21,8 @@ def least_squares_terms(
     ``whitener`` is the Jacobian's `orthonormalizer`.
     """
     scores = -jacobian * resid[:, None]
-    spread = np.sqrt(np.mean(resid**2)) or 1.0
-    distance = np.linalg.norm(scores.sum(axis=0) @ whitener) / spread
+    spread = norm(resid) / np.sqrt(len(resid)) or 1.0
+    distance = norm(scores.sum(axis=0) @ whitener / spread)
     return scores, len(resid) * whitener @ whitener.T, float(distance)
 
 

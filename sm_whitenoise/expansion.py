@@ -292,7 +292,8 @@ def centred_squares(expansion: ResidualExpansion) -> ResidualExpansion:
     peak = np.abs(expansion.resid).max()
     resid = expansion.resid / peak
     check_variation(resid[expansion.observed] ** 2)
-    slopes = 2 * resid[:, None] * (expansion.jacobian / peak)
+    with np.errstate(all="ignore"):  # The constructor reports an overflow.
+        slopes = 2 * resid[:, None] * (expansion.jacobian / peak)
     return centred(updated(expansion, resid=resid**2, jacobian=slopes))
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion, sensitivity
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.lagged import lagged_sums
@@ -34,7 +35,10 @@ class Sample:
         if correct and expansion.jacobian.size:
             units = column_peaks(expansion.jacobian)
             jacobian = expansion.jacobian / units
-            influence = expansion.scores @ (expansion.bread.T * (units / spread / peak))
+            with np.errstate(all="ignore"):
+                influence = expansion.scores @ (expansion.bread.T * (units / spread / peak))
+            if not np.isfinite(influence).all():
+                raise WhiteNoiseError("The data are at the limit of floating point. Rescale them.")
         return cls(resid, jacobian, influence, expansion.observed, nobs, expansion.least_squares)
 
     @property

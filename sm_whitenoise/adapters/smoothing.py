@@ -62,11 +62,7 @@ def holt_winters(fit: Any) -> ResidualExpansion:
     """Expand Holt-Winters smoothing, fitted by least squares within bounds."""
     # Predicting overwrites the model's `params`.
     model, results = copy.copy(fit.model), unwrapped(fit)
-    settings: dict[str, Any] = dict(results.params) | {"remove_bias": False}
-    if model.trend == "mul" and model.damped_trend:
-        # statsmodels reports the damped trend over phi, which undoes only additive damping.
-        phi = settings["damping_trend"]
-        settings["initial_trend"] = (settings["initial_trend"] * phi) ** (1 / phi)
+    settings, bias = _holt_winters_settings(model, results)
     table = results.params_formatted
     names, free = list(table.index), table["optimized"].to_numpy(dtype=bool)
     scalars = [name for name in names if name in settings]
@@ -92,7 +88,6 @@ def holt_winters(fit: Any) -> ResidualExpansion:
     origin = {}
     if settings["use_boxcox"] is True:
         origin = {"refusal": "The Box-Cox power was estimated; fix it, as in use_boxcox=0.0."}
-    bias = np.mean(results.resid) if results.params["remove_bias"] else 0.0
     terms = _terms(
         run,
         params,
@@ -109,6 +104,20 @@ def holt_winters(fit: Any) -> ResidualExpansion:
     residual = "standardized one-step forecast errors" + ("" if power is None else ", Box-Cox")
     fields = _description(model, "Holt-Winters smoothing", residual)
     return statsmodels_expansion(fit.model, merged(terms, fixed_note(given), fields))
+
+
+def _holt_winters_settings(model: Any, results: Any) -> tuple[dict[str, Any], float]:
+    """Return the values that were really estimated, and the bias added to the fitted values."""
+    settings = dict(results.params) | {"remove_bias": False}
+    bias = float(np.mean(results.resid)) if results.params["remove_bias"] else 0.0
+    if not (model.has_trend or model.has_seasonal) and settings["lamda"] is None:
+        # Here the fitted values are the levels themselves, so the first level got the bias too.
+        settings["initial_level"] -= bias
+    if model.trend == "mul" and model.damped_trend:
+        # statsmodels reports the damped trend over phi, which undoes only additive damping.
+        phi = settings["damping_trend"]
+        settings["initial_trend"] = (settings["initial_trend"] * phi) ** (1 / phi)
+    return settings, bias
 
 
 def _terms(

@@ -32,7 +32,7 @@ _COMPLEX_SAFE = (
 )
 _REMEDY = "Fit again by maximum likelihood with a larger maxiter, on data of moderate scale."
 _DISTORTED = (
-    "The data are too large for the model's approximate diffuse start, which distorts the "
+    "The data's scale does not suit the model's approximate diffuse start, which distorts the "
     "residuals and the estimates. Rescale the data, or fit with an exact start "
     "(use_exact_diffuse=True in SARIMAX and UnobservedComponents)."
 )
@@ -54,8 +54,11 @@ def state_space(fit: Any) -> ResidualExpansion:
     used[: model.loglikelihood_burn] = False
     check_count(int(used.sum()))
     check_imperfect(errors[used], model.endog[used, 0])
-    if not (variances[used] > 0).all():
-        raise WhiteNoiseError(f"The model's forecast variance is not positive. {_REMEDY}")
+    if not (variances[used] > _smallest_variance(model)).all():
+        raise WhiteNoiseError(
+            "The model's forecast variance is so small that statsmodels' filter takes it for zero "
+            "and ignores the data. Rescale the data and fit again."
+        )
     spread = np.sqrt(variances[used])
     resid = errors[used] / spread
     terms: Terms = _origin(fit)
@@ -83,6 +86,13 @@ def recursive_least_squares(fit: Any) -> ResidualExpansion:
     return statsmodels_expansion(fit.model, terms, used)
 
 
+def _smallest_variance(model: Any) -> float:
+    """Return the absolute tolerance below which the filter stops updating."""
+    if model.ssm.filter_concentrated:
+        return 0.0
+    return 1e-10 if model.ssm.filter_univariate else 2e-12
+
+
 def _is_same_filter(
     fit: Any, model: Any, params: Array, used: Mask, errors: Array, spread: Array
 ) -> bool:
@@ -103,9 +113,9 @@ def _origin(fit: Any) -> Terms:
     if details is None:
         carried = "different dataset" in fit.cov_kwds.get("description", "")
         return CARRIED_OVER if carried else ORIGIN_UNKNOWN
-    by_likelihood = hasattr(details, "minimize_results") or getattr(
-        details, "arma_estimator", None
-    ) in ("statespace", "innovations_mle")
+    # Read it as a dict: a copied Bunch keeps its keys but loses its attributes.
+    estimator = details.get("arma_estimator")
+    by_likelihood = "minimize_results" in details or estimator in ("statespace", "innovations_mle")
     if by_likelihood or not (fit.model.k_ma or fit.model.k_seasonal_ma):
         return {}
     return {

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from statsmodels.tsa.exponential_smoothing.ets import ETSModel
+from statsmodels.tsa.holtwinters import ExponentialSmoothing
+
+from sm_whitenoise import WhiteNoiseWarning, residual_expansion
+from sm_whitenoise.errors import collect_cautions
+from sm_whitenoise.processes import iid
+from tests.adapters.helpers import assert_alike, notes, run
+from tests.zoo import rms, smoothed_level
+
+LEVEL = smoothed_level(120, 0)
+SEASONAL = (LEVEL - 80 + 0.2 * np.arange(120)) * np.resize([1.1, 0.9, 1.05, 0.95], 120)
+FORMS = [
+    {"trend": "add", "seasonal": "add"},
+    {"trend": "add", "damped_trend": True, "seasonal": "mul"},
+    {"trend": "mul", "damped_trend": True, "seasonal": "mul"},
+]
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    "fit",
+    [
+        lambda form: ETSModel(SEASONAL, "mul", seasonal_periods=4, **form).fit(disp=False),
+        lambda form: ExponentialSmoothing(SEASONAL, seasonal_periods=4, **form).fit(),
+    ],
+)
+def test_trend_and_seasons(fit, form):
+    fitted = fit(form)
+    with collect_cautions():
+        expansion = residual_expansion(fitted)
+    assert_allclose(expansion.resid, fitted.resid / rms(fitted.resid), atol=1e-7)
+    assert expansion.period == 4
+    assert "held there" in expansion.notes[0]
+
+
+def test_ets_and_holt_winters_agree():
+    assert_alike(run(ETSModel(LEVEL).fit(disp=False)), run(ExponentialSmoothing(LEVEL).fit()), 0.01)
+
+
+def test_a_weight_at_zero_is_held():
+    expansion = residual_expansion(ExponentialSmoothing(10 + np.diff(iid(201, rng=0))).fit())
+    assert expansion.notes[0].endswith("smoothing_level.")
+    assert_allclose(expansion.bread[0], 0, atol=1e-12)
+
+
+def test_fixed_weights():
+    model = ETSModel(LEVEL)
+    with model.fix_params({"smoothing_level": 0.4}):
+        ets = run(model.fit(disp=False))
+    holt_winters = run(ExponentialSmoothing(LEVEL).fit(smoothing_level=0.4))
+    assert "not as estimated: smoothing_level" in notes(ets)
+    assert ets.notes == holt_winters.notes
+    assert_alike(ets, holt_winters, 0.01)
+
+
+def test_supplied_parameters_warn():
+    with pytest.warns(WhiteNoiseWarning, match="supplied, not fitted"):
+        run(ETSModel(LEVEL).smooth([0.4, 100]))
+
+
+def test_a_fixed_box_cox_power_tests_the_transformed_errors():
+    logged = run(ExponentialSmoothing(LEVEL / 5).fit())
+    assert_alike(run(ExponentialSmoothing(np.exp(LEVEL / 5), use_boxcox=0.0).fit()), logged, 0.01)
+
+
+def test_bias_removal_does_not_matter():
+    model = ExponentialSmoothing(LEVEL)
+    assert_alike(run(model.fit(remove_bias=True)), run(model.fit()))

@@ -1,0 +1,53 @@
+"""What the tests that cannot allow for estimation do with a fit, and with gaps."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from statsmodels.tsa.ar_model import AutoReg
+from statsmodels.tsa.arima.model import ARIMA
+
+import sm_whitenoise as wn
+from sm_whitenoise.processes import arma, iid
+
+RESAMPLING_RUNS = [partial(wn.bob_test, lags=2, double=False, rng=0), wn.subsampling_test]
+RAW_TESTS = [
+    *RESAMPLING_RUNS,
+    partial(wn.robust_portmanteau, lags=3),
+    wn.auto_portmanteau,
+    wn.hong_test,
+    wn.deo_test,
+]
+NOISE = iid(200, rng=0)
+
+
+@pytest.mark.parametrize("test", RAW_TESTS)
+def test_a_fit_is_never_silently_raw_data(test):
+    fit = AutoReg(arma(200, [0.5], rng=0), 1).fit()
+    with pytest.raises(wn.WhiteNoiseError, match=r"whitenoise_test\(data, method=.*correct=False"):
+        test(fit)
+    assert tuple(test(fit, correct=False)) == pytest.approx(tuple(test(fit.resid)))
+
+
+@pytest.mark.parametrize("test", RAW_TESTS)
+def test_a_mean_and_a_variance_need_no_correction(test):
+    fit = ARIMA(NOISE, order=(0, 0, 0)).fit()
+    assert test(fit).statistic == pytest.approx(test(NOISE).statistic, rel=1e-3)
+
+
+@pytest.mark.parametrize("test", RAW_TESTS)
+def test_invariance_to_scale_and_shift(test):
+    assert tuple(test(1e100 * (NOISE - 50))) == pytest.approx(tuple(test(NOISE)))
+
+
+@pytest.mark.parametrize("test", RAW_TESTS)
+def test_squares_of_a_series(test):
+    result = test(NOISE, squared=True)
+    assert result.statistic == pytest.approx(test((NOISE - NOISE.mean()) ** 2).statistic)
+    assert "effect on the squares is ignored" in result.notes[0]
+
+
+@pytest.mark.parametrize("test", RESAMPLING_RUNS)
+def test_resampling_runs_refuses_gaps(test):
+    with pytest.raises(wn.WhiteNoiseError, match="missing values inside"):
+        test(np.where(np.arange(200) == 9, np.nan, NOISE))

@@ -1,0 +1,76 @@
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import sm_whitenoise as wn
+from sm_whitenoise.processes import garch
+
+# Invalid as mathematics, so drawing fails if the name is parsed.
+NAME = r"US$ \frac <b> in A$"
+DAYS = pd.date_range("2020-01-01", periods=200)
+SERIES = pd.Series(garch(200, rng=0), DAYS, name=NAME)
+
+
+def test_the_correlogram_draws_both_bands_and_the_classical_lines():
+    result, (figure, ax) = wn.correlogram(SERIES, 8, rng=0), plt.subplots()
+    assert result.plot(ax=ax) is figure
+    figure.canvas.draw()
+    assert NAME in ax.get_title()
+    bands = [patch.get_data().values for patch in ax.patches]
+    assert_allclose(bands, result.to_frame()[["sim_upper", "upper"]].T)
+    assert_allclose(
+        [line.get_ydata()[0] * np.sqrt(200) for line in ax.lines], [1.96, -1.96, 0], 1e-4
+    )
+
+
+@pytest.mark.parametrize("test", [wn.whitenoise_test, wn.deo_test, wn.auto_portmanteau])
+def test_the_null_distribution_marks_the_statistic(test):
+    result = test(SERIES)
+    (ax,) = result.plot().axes
+    assert [line.get_xdata()[0] for line in ax.lines] == [result.crit_value, result.statistic]
+
+
+@pytest.mark.parametrize(
+    ("index", "expected"),
+    [
+        (DAYS, DAYS),
+        (DAYS.to_period(), DAYS),
+        (DAYS.tz_localize("Asia/Tokyo"), DAYS),
+        (DAYS.strftime("%Y-%m-%d"), DAYS),
+        (np.arange(1800, 2000), np.arange(1800, 2000)),
+        ([f"$row {at}" for at in range(200)], np.arange(200)),
+        (pd.MultiIndex.from_product([range(50), range(4)]), np.arange(200)),
+    ],
+)
+def test_the_overview_puts_residuals_over_their_dates(index, expected):
+    figure = wn.plot_diagnostics(SERIES.set_axis(index), n_resamples=99)
+    assert (figure.axes[0].lines[0].get_xdata() == expected).all()
+
+
+def test_the_overview_draws_and_warns_once():
+    with pytest.warns(wn.WhiteNoiseWarning, match="short") as caught:
+        figure = wn.plot_diagnostics(SERIES[:40], method="cvm", rng=0)
+    figure.canvas.draw()
+    assert len(caught) == 1
+    assert figure.texts[0].get_text() == NAME
+
+
+def test_the_rolling_plot():
+    rolling = wn.rolling_whitenoise_test(SERIES, 100, step=20, rng=0)
+    figure = rolling.plot()
+    figure.canvas.draw()
+    drawn = [line.get_ydata() for ax in figure.axes for line in ax.lines][:4]
+    assert_allclose(drawn, rolling.to_frame()[["acf1", "crit_value", "statistic", "pvalue"]].T)
+
+
+def test_without_matplotlib(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "matplotlib", None)
+        patch.setitem(sys.modules, "matplotlib.pyplot", None)
+        for draw in (lambda: wn.plot_diagnostics(SERIES), wn.whitenoise_test(SERIES).plot):
+            with pytest.raises(ImportError, match="pip install matplotlib"):
+                draw()
