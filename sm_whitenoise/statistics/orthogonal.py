@@ -19,8 +19,9 @@ def estimation_directions(sample: Sample, acf: Array, whitener: Array) -> Array:
     slopes = whitener @ (sample.sensitivity(len(acf)) - np.outer(acf, variance_slope))
     spread = np.linalg.qr(sample.influence, mode="r") / np.sqrt(sample.nobs)
     directions, effects, _ = np.linalg.svd(slopes @ spread.T, full_matrices=False)
-    # A real effect stays of order one as n grows; a spurious one shrinks like n^(-1/2).
-    return directions[:, effects > sample.nobs**-0.25]
+    # An ARMA parameter's effect is near 1; a spurious one shrinks like n^(-1/2). An effect left
+    # in only lowers one correlation's variance, by its square, so the cut can be generous.
+    return directions[:, effects > min(0.5, 2 * sample.nobs**-0.25)]
 
 
 def recursive_residual_matrix(directions: Array) -> Array:
