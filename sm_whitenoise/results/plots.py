@@ -67,9 +67,9 @@ def null_distribution(result: "WhiteNoiseTestResults", ax: Any) -> "Figure":
         ax.stairs(density, edges, fill=True, **style)
     if np.isfinite(result.crit_value):
         label = f"{format_level(result.signif)} critical value"
-        ax.axvline(result.crit_value, color=_GUIDE, linestyle="--", linewidth=1, label=label)
+        ax.axvline(result.crit_value, ymax=0.75, color=_GUIDE, linestyle="--", linewidth=1, label=label)
     label = f"statistic (p = {format_pvalue(result.pvalue)})"
-    ax.axvline(result.statistic, color=_ALERT, linewidth=1.6, label=label)
+    ax.axvline(result.statistic, ymax=0.75, color=_ALERT, linewidth=1.6, label=label)
     ax.set(xlabel="Statistic", ylabel="Density")
     return _finished(ax, result.title, legend_columns=1)
 

@@ -83,7 +83,7 @@ def test_decimal_returns_that_stop_short(sp500):
     best = arch_model(sp500).fit(disp="off").loglikelihood + 3230 * np.log(100)
     if fit.loglikelihood > best - 0.5:
         pytest.skip("this SciPy reaches the optimum")
-    with pytest.warns(WhiteNoiseWarning, match="stopped short.*Rescale"):
+    with pytest.warns(WhiteNoiseWarning, match=r"stopped short.*Rescale"):
         residual_expansion(fit)
 
 

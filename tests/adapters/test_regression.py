@@ -78,7 +78,7 @@ def test_a_quantile_residual_is_centred():
 
 
 def test_a_missing_constant():
-    with pytest.warns(WhiteNoiseWarning, match="alone can cause rejection. Add a constant"):
+    with pytest.warns(WhiteNoiseWarning, match=r"alone can cause rejection. Add a constant"):
         run(sm.OLS(Y, iid(300, rng=1)).fit())
 
 
@@ -89,7 +89,7 @@ def test_a_perfect_fit(model):
 
 
 def test_nan_parameters():
-    with pytest.raises(WhiteNoiseError, match="NaN or infinite.*missing='drop'"):
+    with pytest.raises(WhiteNoiseError, match=r"NaN or infinite.*missing='drop'"):
         run(sm.OLS(np.append(Y[1:], np.nan), X).fit())
 
 
@@ -124,8 +124,11 @@ def test_glsar_uses_its_own_rho_after_a_refit():
     model.rho = np.array([-0.9])
     model.initialize()
     assert_alike(run(fit), expected)
+
+
+def test_glsar_with_a_supplied_rho_warns():
     with pytest.warns(WhiteNoiseWarning, match="rho were supplied"):
-        run(model.fit())
+        run(sm.GLSAR(Y, None, [0.5]).fit())
 
 
 def test_glsar_before_iterating_is_ols():

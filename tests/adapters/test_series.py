@@ -97,7 +97,7 @@ def test_dates_newest_first(index):
 
 
 def test_shuffled_and_repeated_dates():
-    with pytest.raises(WhiteNoiseError, match="index are out of order.*sort_index"):
+    with pytest.raises(WhiteNoiseError, match=r"index are out of order.*sort_index"):
         whitenoise_test(pd.Series(NOISE, DATES).sample(frac=1, random_state=0))
     with pytest.raises(WhiteNoiseError, match="index are out of order"):
         whitenoise_test(pd.Series(NOISE, pd.MultiIndex.from_product([["a", "b"], DATES[:60]])))
@@ -163,7 +163,7 @@ def test_extreme_scales(data, squared):
 
 @pytest.mark.parametrize("squared", [False, True])
 def test_denormal_values(squared):
-    with pytest.raises(WhiteNoiseError, match="[Rr]escale"):
+    with pytest.raises(WhiteNoiseError, match=r"[Rr]escale"):
         whitenoise_test(1e-310 * NOISE, squared=squared)
 
 
@@ -179,7 +179,7 @@ def test_a_price_level(sp500):
 
 
 def test_a_mean_wrongly_taken_as_zero():
-    with pytest.warns(WhiteNoiseWarning, match="alone can cause rejection. Leave demean=True"):
+    with pytest.warns(WhiteNoiseWarning, match=r"alone can cause rejection. Leave demean=True"):
         whitenoise_test(NOISE + 1, demean=False)
 
 

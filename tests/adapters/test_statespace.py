@@ -61,7 +61,7 @@ def test_units_do_not_matter(scale):
 
 
 def test_data_too_small_for_the_filter():
-    with pytest.raises(WhiteNoiseError, match="takes it for zero.*Rescale"):
+    with pytest.raises(WhiteNoiseError, match=r"takes it for zero.*Rescale"):
         run(ARIMA(1e-7 * Y, order=(1, 0, 0)).fit(method="burg"))
 
 
@@ -130,7 +130,7 @@ def test_a_variance_at_zero_is_held():
 def test_a_changed_model_is_refused():
     fit = ARIMA(Y.copy(), order=(1, 0, 1)).fit()
     fit.model.ssm.initialize_known([5, 5], np.eye(2))
-    with pytest.raises(WhiteNoiseError, match="cannot be reproduced.*correct=False"):
+    with pytest.raises(WhiteNoiseError, match=r"cannot be reproduced.*correct=False"):
         run(fit)
     assert_alike(run(fit, correct=False), run(FIT, correct=False))
 
@@ -138,5 +138,5 @@ def test_a_changed_model_is_refused():
 def test_constant_and_perfectly_fitted_data():
     with pytest.raises(WhiteNoiseError, match="constant"):
         run(ARIMA(np.full(60, 2.0), order=(1, 0, 0)).fit())
-    with pytest.raises(WhiteNoiseError, match="fits perfectly|constant"):
+    with pytest.raises(WhiteNoiseError, match=r"fits perfectly|constant"):
         run(ARIMA(np.arange(60.0), order=(0, 2, 0)).fit())

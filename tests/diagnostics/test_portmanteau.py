@@ -62,7 +62,7 @@ def test_box_pierce_equals_r(sp500):
 
 
 def test_an_indefinite_or_singular_covariance_is_named():
-    with pytest.raises(WhiteNoiseError, match="indefinite.*cov='full'"):
+    with pytest.raises(WhiteNoiseError, match=r"indefinite.*cov='full'"):
         robust_portmanteau(NILE, 9, cov="thresholded")
     with pytest.raises(WhiteNoiseError, match="singular"):
         robust_portmanteau(np.resize([1.0, 0, 0, -1, 0, 0], 120), 3, cov="full")

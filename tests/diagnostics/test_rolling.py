@@ -91,7 +91,7 @@ def test_a_failing_fit_is_marked():
 
 def test_a_whole_sample_fit_needs_correct_false():
     fit = AutoReg(SERIES, 1).fit()
-    with pytest.raises(WhiteNoiseError, match="fit=.*correct=False"):
+    with pytest.raises(WhiteNoiseError, match=r"fit=.*correct=False"):
         rolling_whitenoise_test(fit, 100)
     frame = rolling_whitenoise_test(fit, 100, correct=False, **QUICK).to_frame()
     assert frame.index[0] == SERIES.index[100]

@@ -1,0 +1,125 @@
+"""Speed, as ratios within one run. Each time is the best of several, on one BLAS thread."""
+
+import sys
+import timeit
+import tracemalloc
+import warnings
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+from arch import arch_model
+from arch.data import sp500
+from report import MANUAL, parse_options, publish
+from statsmodels.stats.diagnostic import acorr_ljungbox
+from statsmodels.tsa.arima.model import ARIMA
+
+from sm_whitenoise import bob_test, rolling_whitenoise_test, whitenoise_test
+from sm_whitenoise.processes import arma, garch, iid
+
+
+def seconds(*functions, repeats):
+    """Time the functions in turns, so that a busy moment slows each alike."""
+    rounds = [[timeit.timeit(call, number=1) for call in functions] for _ in range(repeats)]
+    return np.min(rounds, axis=0)
+
+
+def megabytes(function):
+    tracemalloc.start()
+    function()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return f"{peak / 1e6:.3g}"
+
+
+def duration(value):
+    return f"{value:.3g} s" if value >= 1 else f"{1000 * value:.3g} ms"
+
+
+def row(work, ours, baseline, theirs, repeats, per=(1, 1), memory=True):
+    own, other = seconds(ours, theirs, repeats=repeats) / per
+    return {
+        "Work": work,
+        "Time": duration(own),
+        "Peak MB": megabytes(ours) if memory else "",
+        "Beside": baseline,
+        "Its time": duration(other),
+        "Ratio": f"{own / other:.2g}" if own < 10 * other else f"{own / other:.0f}",
+    }
+
+
+def series_rows(shrink):
+    small, large, huge = (iid(n, rng=0) for n in (1000, 100_000 // shrink, 1_000_000 // shrink))
+    for x, repeats in ((small, 300 // shrink), (large, 5)):
+        test, classical = partial(whitenoise_test, x), partial(acorr_ljungbox, x, 10)
+        yield row(f"Series, n = {len(x):,}", test, "`acorr_ljungbox(x, 10)`", classical, repeats)
+    tenth = partial(whitenoise_test, large)
+    yield row(
+        f"Series, n = {len(huge):,}", partial(whitenoise_test, huge), "a tenth of it", tenth, 9
+    )
+    half = large[: len(large) // 2]
+    yield row(
+        f"Cramér-von Mises, n = {len(half):,}",
+        partial(whitenoise_test, half, method="cvm"),
+        "`acorr_ljungbox(x, 10)`",
+        partial(acorr_ljungbox, half, 10),
+        1,
+    )
+
+
+def fit_rows(shrink):
+    def beside_fit(work, fit, repeats):
+        return row(work, partial(whitenoise_test, fit()), "the fit", fit, max(repeats // shrink, 1))
+
+    y, returns = arma(1000, [0.6], [0.3], rng=0), garch(1000, rng=0)
+    yield beside_fit("ARMA(1,1), n = 1,000", lambda: ARIMA(y, order=(1, 0, 1)).fit(), 20)
+    yield beside_fit("GARCH(1,1), n = 1,000", lambda: arch_model(returns).fit(disp="off"), 40)
+    for n in (1200 // shrink, 2400 // shrink):
+        changes = arma(n, ma=[-0.4, *[0] * 10, -0.6, 0.24], rng=0)
+        seasonal = changes.reshape(-1, 12).cumsum(axis=0).cumsum()
+        model = partial(ARIMA, seasonal, order=(0, 1, 1), seasonal_order=(0, 1, 1, 12))
+        yield beside_fit(f"Airline model, n = {n:,}", lambda model=model: model().fit(), 2)
+    for n in (50_000 // shrink, 100_000 // shrink):
+        design = iid(50 * n, rng=0).reshape(n, 50)
+        model = partial(sm.OLS, design.sum(axis=1) + iid(n, rng=1), design)
+        yield beside_fit(f"OLS, 50 regressors, n = {n:,}", lambda model=model: model().fit(), 3)
+
+
+def batch_rows(shrink):
+    returns = np.log(sp500.load()["Adj Close"]).diff()["2003-01-01":"2015-10-29"]
+    roll = partial(rolling_whitenoise_test, returns, 240, step=shrink**2, progress=False)
+    windows = len(roll().to_frame())
+    count = 200 // shrink
+
+    def singles():
+        return [whitenoise_test(returns[:240]) for _ in range(count)]
+
+    work = f"{windows:,} S&P 500 windows of 240 days, each"
+    yield row(work, roll, "one test of 240 days", singles, 2, (windows, count), memory=False)
+    # The first round starts the workers, which joblib then keeps.
+    two = partial(roll, n_jobs=2)
+    yield row("All those windows, two workers", two, "one worker", roll, 3, memory=False)
+
+    sys.path.append(str(MANUAL.parent))
+    from tests.literal_bob import double_bootstrap
+
+    x, outer = garch(500, rng=0), 999 if shrink == 1 else 19
+    yield row(
+        f"`bob_test`, n = 500, K = 10, {outer} x 249 draws",
+        partial(bob_test, x, 10, n_resamples=outer, rng=0, progress=False),
+        "a literal NumPy version",
+        partial(double_bootstrap, x, 10, 8, outer, 249, True, 0),
+        1,
+    )
+
+
+def run(options):
+    shrink = 10 if options.quick else 1
+    warnings.simplefilter("ignore")
+    frame = pd.DataFrame([*series_rows(shrink), *fit_rows(shrink), *batch_rows(shrink)])
+    publish("speed", "benchmark", frame, options.quick)
+
+
+if __name__ == "__main__":
+    run(parse_options(__doc__))
