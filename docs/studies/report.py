@@ -1,11 +1,14 @@
-"""What the studies share: their options, one BLAS thread, and tables written into the manual."""
+"""What the studies share: options, seeds, comparison with a paper, and the manual's tables."""
 
 import argparse
 import os
 import re
+import zlib
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
+
+from sm_whitenoise.processes import rejection_rate
 
 MANUAL = Path(__file__).resolve().parents[1]
 
@@ -29,6 +32,29 @@ def parse_options(description):
         "--jobs", type=int, default=1, help="workers, or -1 for every core (default: 1)"
     )
     return parser.parse_args()
+
+
+def seed_for(*labels):
+    """Return a design's seed. It follows from the design's name, so that nobody chooses it."""
+    return zlib.crc32(" ".join(map(str, labels)).encode())
+
+
+def compare_rates(design, process, tests, published, *, n_samples, published_samples, jobs):
+    """Return a cell per test: its rate at 5% and, in brackets, the published one.
+
+    `published` has one rate per test, or None. A cell is bold if the two rates differ by over
+    three standard errors, and says so if some samples gave no p-value.
+    """
+    rates = rejection_rate(process, tests, n_samples=n_samples, n_jobs=jobs, rng=seed_for(design))
+    cells = {}
+    for ours, theirs in zip(rates.itertuples(), published, strict=True):
+        cell = f"{ours.rate:.3f}" if theirs is None else f"{ours.rate:.3f} ({theirs:.3f})"
+        if theirs is not None and _differ(ours.rate, ours.n_samples, theirs, published_samples):
+            cell = f"**{cell}**"
+        if ours.n_samples < n_samples:
+            cell += f", {ours.n_samples} samples"
+        cells[ours.Index] = cell
+    return cells
 
 
 def markdown_table(frame):
@@ -55,6 +81,12 @@ def publish(page, name, frame, quick):
     if count != 1:
         raise LookupError(f"{path.name} needs one '{start}' followed by '{end}'; it has {count}.")
     path.write_text(text, "utf-8")
+
+
+def _differ(rate, count, other_rate, other_count):
+    pooled = (rate * count + other_rate * other_count) / (count + other_count)
+    se = (pooled * (1 - pooled) * (1 / max(count, 1) + 1 / other_count)) ** 0.5
+    return abs(rate - other_rate) > 3 * se
 
 
 def _cell(value):
