@@ -1,6 +1,6 @@
 """An expansion in standard units: the arrays on which resampling and statistics work."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,11 @@ class Sample:
                 raise WhiteNoiseError("The data are at the limit of floating point. Rescale them.")
         return cls(resid, jacobian, influence, expansion.observed, nobs, expansion.least_squares)
 
+    def at_unit_variance(self) -> "Sample":
+        """Drop the part of the Jacobian that only rescales, and so cannot move a correlation."""
+        along = self.resid @ self.jacobian / self.nobs
+        return replace(self, jacobian=self.jacobian - np.outer(self.resid, along))
+
     @property
     def has_gaps(self) -> bool:
         """Whether any time inside the sample lacks an observation."""
@@ -60,6 +65,10 @@ class Sample:
             return self.nobs - np.arange(1.0, lags + 1)
         present = self.observed.astype(float)
         return np.maximum(np.rint(lagged_sums(present, present, lags)), 1.0)
+
+    def share_of_pairs(self, lags: int) -> Array:
+        """Return the factor by which gaps shrink each correlation's variance."""
+        return self.pairs(lags) / (self.nobs - np.arange(1, lags + 1))
 
     def squared_product_sums(self, lags: int) -> Array:
         """Return V(h), the sum of squared lagged products; zero where all products vanish."""

@@ -73,6 +73,18 @@ def test_squares_equal_the_joint_m_estimator():
     assert_alike(run(centred_squares(residual_expansion(OLS))), run(joint))
 
 
+def test_studentized_squares_are_held_at_unit_variance():
+    squares = centred_squares(residual_expansion(OLS))
+
+    def standardized(step):
+        moved = squares.resid + squares.jacobian @ step
+        return moved / np.linalg.norm(moved) * np.linalg.norm(squares.resid)
+
+    slopes = [(standardized(step) - standardized(-step)) / 2e-6 for step in 1e-6 * np.eye(3)]
+    held = ResidualExpansion(squares.resid, np.transpose(slopes), squares.scores, squares.bread)
+    assert_alike(run(OLS, method="studentized", squared=True), run(held, method="studentized"))
+
+
 def test_arrays_are_private_and_read_only():
     values = Y.copy()
     expansion = ResidualExpansion(values)

@@ -13,10 +13,12 @@ from scipy.signal import lfilter
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
+from statsmodels.tsa.deterministic import Fourier
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
 from sm_whitenoise import residual_expansion, whitenoise_test
+from sm_whitenoise.errors import collect_cautions
 from sm_whitenoise.processes import (
     arma,
     bilinear,
@@ -96,6 +98,14 @@ def glsar(n, rng):
     return sm.GLSAR(x.sum(axis=1) + arma(n, [0.6], rng=rng), x, 1).iterative_fit(10)
 
 
+def with_dummies(n, rng):
+    return AutoReg(arma(n, [0.5], rng=rng), 1, seasonal=True, period=12).fit()
+
+
+def on_fourier_terms(n, rng):
+    return sm.OLS(iid(n, rng=rng), sm.add_constant(Fourier(52, 10).in_sample(np.arange(n)))).fit()
+
+
 def variance_break(nobs, rng):
     return iid(nobs, rng=rng) * np.where(np.arange(nobs) < 0.8 * nobs, 1, 3)
 
@@ -123,6 +133,8 @@ FITS = [
     ("AR(4) on AR(1) data", 200, ar_fit(4, [0.5]), 4),
     ("AR(4) on AR(1) data", 2000, ar_fit(4, [0.5]), 4),
     ("Over-differenced MA(1)", 500, lambda n, rng: arima(iid(n, rng=rng), (0, 1, 1)), 1),
+    ("AR(1) with monthly dummies", 144, with_dummies, 1),
+    ("Regression on 10 Fourier pairs", 156, on_fourier_terms, 0),
     ("GLSAR", 500, glsar, 1),
     ("Local level", 500, local_level, 1),
     ("ETS(A,N,N)", 500, lambda n, rng: ETSModel(smoothed(n, rng)).fit(disp=False), 1),
@@ -153,6 +165,8 @@ NULLS = [
     ("iid lognormal", 100, lambda n, rng: np.exp(iid(n, rng=rng)), 0),
     ("iid t(3)", 500, lambda n, rng: student_t(n, 3, rng=rng), 0),
     ("iid 0/1, mean 0.1", 500, lambda n, rng: rng.random(n) < 0.1, 0),
+    ("iid 0/1, mean 0.05", 2000, lambda n, rng: rng.random(n) < 0.05, 0),
+    ("Squares: iid normal", 500, iid, 0, True),
     ("Variance break", 500, variance_break, 0),
     ("GARCH(0.15, 0.8)", 500, lambda n, rng: garch(n, 0.05, 0.15, 0.8, rng=rng), 0),
     (
@@ -195,41 +209,41 @@ def ljung_box(expansion, model_df, squared):
     return acorr_ljungbox(resid**2 if squared else resid, [10], model_df=model_df)
 
 
-def warned(expansion):
-    return 0.0 if expansion.cautions else 1.0
+def unwarned(test, expansion, rng):
+    """Return the test's p-value, or 1 if it warned."""
+    with collect_cautions() as cautions:
+        pvalue = test(expansion, rng=rng).pvalue
+    return 1.0 if cautions else pvalue
 
 
-def rates(options, columns, name, nobs, process, model_df, squared=False):
-    test = partial(whitenoise_test, n_resamples=DRAWS, squared=squared)
-    tests = {
-        "`maxcorr`": test,
-        "`studentized`": partial(test, method="studentized"),
-        "Ljung-Box": partial(ljung_box, model_df=model_df, squared=squared),
-        "`correct=False`": partial(test, correct=False),
-        "Warned": warned,
-    }
+def rates(options, uncorrected, name, nobs, process, model_df, squared=False):
+    maxcorr = partial(whitenoise_test, n_resamples=DRAWS, squared=squared)
+    ours = {"`maxcorr`": maxcorr, "`studentized`": partial(maxcorr, method="studentized")}
+    others = {"`correct=False`": partial(maxcorr, correct=False)} if uncorrected else {}
+    others["Ljung-Box"] = partial(ljung_box, model_df=model_df, squared=squared)
+    quiet = {f"quiet {label}": partial(unwarned, test) for label, test in ours.items()}
     with warnings.catch_warnings():
-        # The last column counts the warnings.
+        # The rates in brackets account for the warnings.
         warnings.simplefilter("ignore")
         found = rejection_rate(
             partial(expanded, process, nobs),
-            dict(list(tests.items())[:columns]),
+            ours | others | quiet,
             n_samples=2 if options.quick else SAMPLES,
             n_jobs=options.jobs,
             rng=seed_for(name, nobs),
         )
-    tested = found["n_samples"].min()
+    rate, tested = found["rate"], found["n_samples"].min()
+    cells = {label: f"{rate[label]:.3f}" for label in ours | others}
+    for label in ours:
+        if rate[label] - rate[f"quiet {label}"] > 0.0095:
+            cells[label] += f" [{rate[f'quiet {label}']:.3f}]"
     design = name if options.quick or tested == SAMPLES else f"{name} ({tested} samples)"
-    return {"Design": design, "n": nobs, **found["rate"]}
+    return {"Design": design, "n": nobs, **cells}
 
 
 def run(options):
-    for table, designs, columns in (
-        ("fits", FITS, 5),
-        ("size", NULLS, 3),
-        ("power", ALTERNATIVES, 3),
-    ):
-        frame = pd.DataFrame([rates(options, columns, *design) for design in designs])
+    for table, designs in (("fits", FITS), ("size", NULLS), ("power", ALTERNATIVES)):
+        frame = pd.DataFrame([rates(options, table == "fits", *design) for design in designs])
         publish("calibration", table, frame, options.quick)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any, TypeVar
 
+import numpy as np
+
 from sm_whitenoise.adapters.fits import class_paths, unwrapped
 from sm_whitenoise.adapters.series import is_array_like, series_expansion
 from sm_whitenoise.arguments import check_flags
@@ -35,7 +37,6 @@ _BUILT_IN = {
     "statsmodels.tsa.statespace.mlemodel.MLEModel": "statespace.state_space",
     "statsmodels.base.model.Model": "uncorrected.other_model",
 }
-_VAR = "statsmodels.tsa.vector_ar."
 
 
 def register_adapter(cls: type) -> Callable[[AnyAdapter], AnyAdapter]:
@@ -136,10 +137,10 @@ def _expand_fit(fit: Any) -> ResidualExpansion:
         raise _not_fitted(fit)
     model = getattr(fit, "model", None)
     paths = class_paths(model)
-    if any(path.startswith(_VAR) for path in paths):
+    if np.shape(getattr(model, "endog", ()))[1:] > (1,):
         raise TypeError(
-            f"A {type(model).__name__} models several series, and the tests take one. Fit each "
-            "equation by OLS or ARDL and pass that, or use the result's own test_whiteness()."
+            f"This {type(model).__name__} models several series, and the tests take one. Fit each "
+            "equation on its own, as by OLS or ARDL, and pass that."
         )
     target = next((_BUILT_IN[path] for path in paths if path in _BUILT_IN), None)
     if target is None or not hasattr(fit, "params"):

@@ -16,6 +16,7 @@ from sm_whitenoise.expansion import ResidualExpansion, centred
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.linalg import scaled_inverse
 
+_REMEDY = "Fit again with more iterations, on data of moderate scale."
 _NO_SPREAD = "The residuals are too few or too tied to estimate the estimator's precision."
 
 
@@ -25,9 +26,7 @@ def m_estimator(fit: Any) -> ResidualExpansion:
     if not scale > 1e-10 * np.abs(resid).mean():
         return _expansion(fit, {"resid": resid, "refusal": _NO_SPREAD})
     terms = _terms(fit, resid, norm.psi(resid / scale), norm.psi_deriv(resid / scale) / scale)
-    total, scores = terms["scores"].sum(axis=0), terms["scores"]
-    distance = np.sqrt(abs(total @ scaled_inverse(scores.T @ scores) @ total))
-    terms["cautions"] = optimum_cautions(distance, "Fit again with a larger maxiter.")
+    terms["cautions"] = optimum_cautions(_distance(terms["scores"]), _REMEDY)
     return _expansion(fit, terms | {"model": f"RLM ({type(norm).__name__})"})
 
 
@@ -38,7 +37,15 @@ def quantile_regression(fit: Any) -> ResidualExpansion:
     if width > 1e-6 * np.abs(resid).mean():
         density = 0.75 * np.maximum(1 - (resid / width) ** 2, 0) / width
         terms = _terms(fit, resid, fit.q - (resid < 0), density)
+        # The solution passes through one point per parameter, whose signs are arbitrary.
+        slack = len(fit.params) / np.sqrt(len(resid) * fit.q * (1 - fit.q))
+        terms["cautions"] = optimum_cautions(_distance(terms["scores"]) - slack, _REMEDY)
     return _expansion(fit, terms | {"model": f"QuantReg (q = {fit.q:g})"})
+
+
+def _distance(scores: Array) -> float:
+    total = scores.sum(axis=0)
+    return np.sqrt(abs(total @ scaled_inverse(scores.T @ scores) @ total))
 
 
 def _resid(fit: Any) -> Array:

@@ -40,11 +40,6 @@ _DISTORTED = (
 
 def state_space(fit: Any) -> ResidualExpansion:
     """Expand the standardized one-step forecast errors."""
-    if fit.model.k_endog != 1:
-        raise TypeError(
-            f"{type(fit.model).__name__} models {fit.model.k_endog} series, and the tests take "
-            "one. Fit a model to each, or pass the residuals to whitenoise_table as raw data."
-        )
     params, model = check_estimates(fit.params), kalman.working_copy(fit.model)
     used = ~np.isnan(model.endog[:, 0])
     check_variation(model.endog[used, 0])

@@ -41,7 +41,12 @@ class Bootstrap:
     """The sample's correlations and their draws, both as weighted sqrt(n) rho."""
 
     def __init__(self, prepared: Prepared, settings: Settings, lags: int) -> None:
-        self.sample = sample = prepared.sample
+        sample = prepared.sample
+        if settings.squared and settings.statistic.name == "studentized":
+            # The rescaling term vanishes as n grows, but in data as skewed as squares it shrinks
+            # the variance at just those lags where the correlation is negative.
+            sample = sample.at_unit_variance()
+        self.sample = sample
         self.scheme, self.cautions = settings.scheme(sample.nobs)
         self.generator, self.seed = seeded(settings.rng)
         self.acf = sample.acf(lags)

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.arguments import check_lags
+from sm_whitenoise.diagnostics import caveats
 from sm_whitenoise.diagnostics.bootstrap import Bootstrap, prepare_with, resolve_lags
 from sm_whitenoise.diagnostics.inputs import Prepared
 from sm_whitenoise.diagnostics.report import acf_series, subject
 from sm_whitenoise.diagnostics.settings import Settings
 from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.limits import MAX_CELLS, check_size
+from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling import pvalues
 from sm_whitenoise.results.correlogram import Correlogram
 from sm_whitenoise.statistics.functionals import max_abs
@@ -59,7 +61,9 @@ def acorr_maxcorr(data: Any, lags: Any = None, **options: Any) -> pd.DataFrame:
         "mc_pvalue": pvalues.pvalue_from_count(counts[rows - 1], run.scheme.n_resamples),
     }
     frame = pd.DataFrame(columns, index=rows)
-    frame.attrs.update(notes=_reported(prepared, run), seed=run.seed)
+    rejected = rows[columns["mc_pvalue"] <= settings.signif]
+    peaks = np.unique([np.abs(run.observed[:row]).argmax() + 1 for row in rejected])
+    frame.attrs.update(notes=_reported(prepared, run, peaks), seed=run.seed)
     return frame
 
 
@@ -102,20 +106,25 @@ def run_correlogram(prepared: Prepared, settings: Settings) -> Correlogram:
     joint = pvalues.critical_value(draws.max(axis=1), settings.signif)
     pointwise = run.half_widths(pvalues.critical_value(draws, settings.signif))
     simultaneous = run.half_widths(np.full(lags, joint))
-    frame = acf_series(run.acf).to_frame()
+    frame, own = acf_series(run.acf).to_frame(), pvalues.pvalue_from_draws(draws, sizes)
+    adjusted = pvalues.step_down_pvalues(draws, sizes)
+    # A few lags leave the pointwise band by chance. They call for scrutiny only in numbers.
+    rejected = own <= settings.signif
+    if rejected.mean() < 4 * settings.signif:
+        rejected = adjusted <= settings.signif
     return Correlogram(
         nobs=prepared.sample.nobs,
         signif=float(settings.signif),
         seed=run.seed,
-        notes=_reported(prepared, run),
+        notes=_reported(prepared, run, np.flatnonzero(rejected) + 1),
         _subject=subject(prepared) + (", squared" if settings.squared else ""),
         _frame=frame.assign(
             lower=-pointwise,
             upper=pointwise,
             sim_lower=-simultaneous,
             sim_upper=simultaneous,
-            pvalue=pvalues.pvalue_from_draws(draws, sizes),
-            adj_pvalue=pvalues.step_down_pvalues(draws, sizes),
+            pvalue=own,
+            adj_pvalue=adjusted,
         ),
     )
 
@@ -140,7 +149,8 @@ def _requested_rows(lags: Any, nobs: int) -> Any:
     return np.arange(1, check_lags("lags", lags, nobs) + 1)
 
 
-def _reported(prepared: Prepared, run: Bootstrap) -> tuple[str, ...]:
-    cautions = prepared.cautions + run.cautions
+def _reported(prepared: Prepared, run: Bootstrap, rejected_lags: Array) -> tuple[str, ...]:
+    doubts = caveats.rejection_cautions(run.sample, run.acf, rejected_lags)
+    cautions = prepared.cautions + run.cautions + doubts
     warn(cautions)
-    return cautions + prepared.notes
+    return (*cautions, *prepared.notes, *caveats.unit_root_remarks(run.acf, run.sample.nobs))

@@ -12,6 +12,7 @@ from sm_whitenoise.expansion import ResidualExpansion, centred_squares, check_va
 from sm_whitenoise.sample import Sample
 
 _SHORT_SAMPLE = 50
+_CONSTANT_REMEDY = "Add a constant if the model has none; otherwise check how its mean is fitted."
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ def prepare(data: Any, *, correct: bool, demean: bool, squared: bool) -> Prepare
         expansion, tested = centred_squares(expansion), f"centred squares of the {tested}"
     sample = Sample.from_expansion(expansion, correct=correct)
     gaps = len(sample.resid) - sample.nobs
-    note = f"Missing observations inside the sample ({gaps}) keep their place in time."
+    note = f"Gaps inside the sample ({gaps} missing or unusable values) keep their place in time."
     notes = expansion.notes + ((note,) if gaps else ())
     cautions = expansion.cautions + _sample_cautions(sample, expansion.model is None)
     return Prepared(expansion, sample, tested, estimation, notes, cautions)
@@ -142,7 +143,7 @@ def _sample_cautions(sample: Sample, is_series: bool) -> tuple[str, ...]:
     # With unit mean square, the squared mean is what the mean adds to every autocorrelation.
     mean = sample.resid.sum() / nobs
     if np.sqrt(nobs) * mean**2 > 0.25 and abs(mean) > 3 * _standard_error_of_mean(sample, mean):
-        remedy = "Leave demean=True." if is_series else "Add a constant to the model."
+        remedy = "Leave demean=True." if is_series else _CONSTANT_REMEDY
         cautions.append(
             "The values tested have a mean clearly different from zero. That adds about "
             f"{mean**2:.2g} to every autocorrelation and alone can cause rejection. {remedy}"

@@ -92,7 +92,7 @@ def orthogonal_test(
     prepared = prepare(data, correct=correct, demean=demean, squared=squared)
     sample = prepared.sample
     lags = check_matrix_lags(sample, lags)
-    acf, whitener = sample.acf(lags), np.eye(lags)
+    acf, whitener = sample.acf(lags), np.diag(sample.share_of_pairs(lags) ** -0.5)
     cautions: tuple[str, ...] = ()
     if cov == "hac":
         long_run = covariance.short_bartlett(product_matrix(sample, lags)) / sample.nobs

@@ -64,9 +64,7 @@ def hong_test(
     if lags is None:
         lags = default_max_lag(nobs, prepared.expansion.period)
     acf = sample.acf(check_lags("lags", lags, nobs))
-    # Gaps shrink each correlation's variance; the 1 of the formula is its value without them.
-    expected = sample.pairs(lags) / (nobs - np.arange(1, lags + 1))
-    terms = ljung_box_weights(sample, lags) ** 2 * (nobs * acf**2 - expected)
+    terms = ljung_box_weights(sample, lags) ** 2 * (nobs * acf**2 - sample.share_of_pairs(lags))
     statistic, law = float(terms.sum() / np.sqrt(2 * lags)), laws.normal_upper_tail()
     if alternative == "two-sided":
         statistic, law = abs(statistic), laws.max_abs_normal(1)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from sm_whitenoise.arguments import RandomSource
+from sm_whitenoise.diagnostics import caveats
 from sm_whitenoise.diagnostics.bootstrap import Bootstrap, prepare_with, resolve_lags
 from sm_whitenoise.diagnostics.inputs import Prepared
 from sm_whitenoise.diagnostics.report import Reference, build_result
 from sm_whitenoise.diagnostics.settings import Settings
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling.pvalues import critical_value, pvalue_from_draws
-from sm_whitenoise.results.formatting import format_pvalue
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
 from sm_whitenoise.statistics.functionals import max_abs
 from sm_whitenoise.statistics.lag_selection import automatic_max
@@ -165,11 +165,14 @@ def run_test(
     reference = Reference.from_bootstrap(
         run.scheme, np.concatenate(statistics), statistic, run.seed
     )
-    rejects, notes = reference.pvalue <= settings.signif, []
-    if pvalue_all_lags is not None and pvalue_all_lags <= settings.signif and not rejects:
-        notes.append(_blind_spot_note(run.acf, int(sizes.argmax()) + 1, pvalue_all_lags))
-    if rejects and method.name == "maxcorr" and peak_lag and settings.weights is None:
-        notes += _pinned_notes(prepared, run.acf, peak_lag)
+    notes = []
+    if reference.pvalue <= settings.signif:
+        if method.name == "maxcorr" and peak_lag and settings.weights is None:
+            notes += caveats.pinned_notes(prepared.sample, run.acf, peak_lag)
+    elif pvalue_all_lags is not None and pvalue_all_lags <= settings.signif:
+        largest = int(sizes.argmax()) + 1
+        notes.append(caveats.blind_spot_note(run.acf, largest, pvalue_all_lags))
+        notes += caveats.rejection_cautions(prepared.sample, run.acf, np.array([largest]))
     weights = settings.weights
     weighting = weights if isinstance(weights, str) else "given by the user"
     result = build_result(
@@ -193,23 +196,3 @@ def run_test(
         return float(run.half_widths(threshold)[0])
 
     return result, first_lag_band
-
-
-def _blind_spot_note(acf: Array, lag: int, pvalue: float) -> str:
-    return (
-        f"The automatic lag may have stopped too early: over all {len(acf)} lags the test rejects "
-        f"(p = {format_pvalue(pvalue)}), with the largest correlation at lag {lag} "
-        f"({acf[lag - 1]:.3f}). Look at correlogram(), or use method='studentized', an "
-        "unpublished variant that searches every lag."
-    )
-
-
-def _pinned_notes(prepared: Prepared, acf: Array, lag: int) -> list[str]:
-    sample = prepared.sample
-    if sample.jacobian.shape[1] < 2 or np.sqrt(sample.nobs) * abs(acf[lag - 1]) > 0.5:
-        return []
-    return [
-        f"The rejection rests on a very small correlation ({acf[lag - 1]:.2g}) at a lag that "
-        "estimation pins near zero, where this test rejects too often. Confirm it with "
-        "method='studentized'."
-    ]

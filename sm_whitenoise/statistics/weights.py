@@ -35,7 +35,8 @@ def studentized_weights(sample: Sample, lags: int) -> tuple[Array, Array]:
 
 def robust_squares(sample: Sample, acf: Array) -> Array:
     """Return n rho(h)^2 / tau(h), where tau(h) is the mean squared lagged product."""
-    tau = sample.squared_product_sums(len(acf)) / sample.pairs(len(acf))
+    # Not the number of pairs: gaps must shrink tau just as they shrink the correlation.
+    tau = sample.squared_product_sums(len(acf)) / (sample.nobs - np.arange(1, len(acf) + 1))
     return sample.nobs * (acf * inverse_root(tau)) ** 2
 
 

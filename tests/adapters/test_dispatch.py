@@ -51,7 +51,9 @@ def test_refusals_point_to_an_uncorrected_test_that_works(cause):
         (lambda: sm.OLS(Y, X), "not been fitted"),
         (lambda: arch_model(Y), "not been fitted"),
         (lambda: sm.tsa.VAR(PAIR).fit(1), "several series.*Fit each equation"),
-        (lambda: sm.tsa.VARMAX(PAIR).fit(maxiter=1, disp=False), "models 2 series"),
+        (lambda: sm.tsa.VARMAX(PAIR).fit(maxiter=1, disp=False), "several series"),
+        (lambda: sm.tsa.VECM(PAIR).fit(), "several series"),
+        (lambda: sm.OLS(PAIR, X).fit(), "several series"),
         (lambda: sm.tsa.STL(Y, period=4).fit(), "Cannot test an object"),
     ],
 )

@@ -77,6 +77,11 @@ def test_a_quantile_residual_is_centred():
     assert not result.notes
 
 
+def test_an_unconverged_quantile_regression_warns():
+    with pytest.warns(WhiteNoiseWarning, match="stopped short"):
+        run(sm.QuantReg(Y, X).fit(0.9, max_iter=1))
+
+
 def test_a_missing_constant():
     with pytest.warns(WhiteNoiseWarning, match=r"alone can cause rejection. Add a constant"):
         run(sm.OLS(Y, iid(300, rng=1)).fit())

@@ -47,6 +47,16 @@ def test_squares_of_a_series(test):
     assert "effect on the squares is ignored" in result.notes[0]
 
 
+@pytest.mark.parametrize(
+    "test",
+    [partial(wn.auto_portmanteau, max_lag=1), partial(wn.orthogonal_test, lags=1, cov="identity")],
+)
+def test_gaps_do_not_deflate_a_statistic(test):
+    y = np.where(iid(20_000, rng=1) > 0.25, np.nan, arma(20_000, [0.05], rng=0))
+    expected = wn.robust_portmanteau(y, 1, cov="diagonal").statistic
+    assert test(y).statistic == pytest.approx(expected, rel=0.05)
+
+
 @pytest.mark.parametrize("test", RESAMPLING_RUNS)
 def test_resampling_runs_refuses_gaps(test):
     with pytest.raises(wn.WhiteNoiseError, match="missing values inside"):

@@ -131,23 +131,6 @@ def test_invariance_to_scale_and_shift(method, exponent, shift, sign, squared):
     assert tuple(moved) == pytest.approx(tuple(whitenoise_test(NOISE, **options)))
 
 
-def test_the_blind_spot_is_reported(sunspots):
-    fit = ARIMA(sunspots, order=(3, 0, 0)).fit()
-    result = whitenoise_test(fit, rng=0)
-    assert result.pvalue > 0.05 > result.pvalue_all_lags
-    assert result.pvalue_all_lags == whitenoise_test(fit, len(result.acf), rng=0).pvalue
-    assert f"largest correlation at lag {result.acf.abs().idxmax()} " in result.notes[0]
-    assert "studentized" in result.notes[0]
-    assert "mixed" in str(result)
-    assert whitenoise_test(fit, method="studentized", rng=0).conclusion == "reject"
-
-
-def test_a_rejection_at_a_pinned_lag_is_flagged():
-    fits = (AutoReg(arma(200, [0.5], rng=seed), 4).fit() for seed in range(40))
-    rejections = [r for r in (whitenoise_test(fit, rng=0) for fit in fits) if r.pvalue <= 0.05]
-    assert any("pins near zero" in " ".join(result.notes) for result in rejections)
-
-
 def rejection_share(process, test, samples):
     with collect_cautions():
         return np.mean([test(process(seed), seed).pvalue <= 0.05 for seed in range(samples)])
