@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sm_whitenoise.diagnostics import caveats
 from sm_whitenoise.diagnostics.inputs import Prepared
 from sm_whitenoise.errors import warn
 from sm_whitenoise.numerics import Array
@@ -16,6 +17,9 @@ from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
 from sm_whitenoise.statistics.laws import Law
 
 LEVELS = {"10%": 0.10, "5%": 0.05, "1%": 0.01}
+# The lags on which a statistic other than a maximum is taken to rest.
+_LEADING_LAGS = 12
+_ASSUME_INDEPENDENCE = ("hong_test", "classical_ljung_box")
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,16 +98,21 @@ def build_result(
     notes: Sequence[str] = (),
     cautions: Sequence[str] = (),
 ) -> WhiteNoiseTestResults:
-    """Return the result. ``chosen_lag`` is for a test that selects from the lags in ``acf``."""
+    """Return the result.
+
+    ``chosen_lag`` is for a test that selects from the lags in ``acf``, and ``peak_lag`` for one
+    whose statistic is attained at a single lag.
+    """
     expansion, draws, pvalue = prepared.expansion, reference.draws, reference.pvalue
     nobs, searched = prepared.sample.nobs, len(acf)
     notes, cautions = [*prepared.notes, *notes], [*prepared.cautions, *cautions]
-    if acf[0] > 0.95 or (acf[0] > 0.75 and nobs * (1 - acf[0]) < 25):
-        # The tests assume stationarity, so here a failure to reject is not to be believed.
-        (notes if pvalue <= signif else cautions).append(
-            f"The lag-1 autocorrelation is {acf[0]:.2f}, as for a price level or other near unit "
-            "root, where these tests are unreliable. The series may need differencing."
-        )
+    rejects = pvalue <= signif
+    # The tests assume stationarity, so near a unit root a failure to reject is not believable.
+    (notes if rejects else cautions).extend(caveats.unit_root_remarks(acf, nobs))
+    if rejects and method not in _ASSUME_INDEPENDENCE:
+        leading = np.arange(1, min(chosen_lag or searched, _LEADING_LAGS) + 1)
+        decisive = leading if peak_lag is None else np.array([peak_lag])
+        cautions += caveats.rejection_cautions(prepared.sample, acf, decisive)
     warn(cautions)
     span = f"1 to {searched:,}" if searched > 1 else "1"
     dropped = f", {expansion.n_dropped:,} dropped" if expansion.n_dropped else ""
