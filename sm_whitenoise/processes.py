@@ -121,7 +121,9 @@ def arma(
     errors: _Process = iid,
     rng: RandomSource = None,
 ) -> _Series:
-    """Draw ``y[t] = ar[0] y[t-1] + ... + e[t] + ma[0] e[t-1] + ...``.
+    """Draw an ARMA process.
+
+    It is ``y[t] = ar[0] y[t-1] + ... + e[t] + ma[0] e[t-1] + ...``.
 
     Parameters
     ----------
