@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_diagnostics(data: Any, *, fig: "Figure | None" = None, **options: Any) -> "Figure":
+def plot_diagnostics(
+    data: Any, *, fig: "Figure | None" = None, figsize: plots.Size | None = None, **options: Any
+) -> "Figure":
     """Draw the residuals, the test's null distribution, and correlograms of levels and squares.
 
     Parameters
@@ -27,6 +29,8 @@ def plot_diagnostics(data: Any, *, fig: "Figure | None" = None, **options: Any) 
         The input, as for `whitenoise_test`.
     fig : matplotlib.figure.Figure, optional
         An empty figure to draw in.
+    figsize : tuple of float, optional
+        The width and height of a new figure, in inches.
     **options
         As for `whitenoise_test`, except `squared`.
 
@@ -55,4 +59,4 @@ def plot_diagnostics(data: Any, *, fig: "Figure | None" = None, **options: Any) 
         levels = run_correlogram(prepared, by_lag)
         squares = run_correlogram(prepare_with(expansion, of_squares), of_squares)
     warn(dict.fromkeys(cautions))
-    return plots.overview(expansion, subject(prepared), result, levels, squares, fig)
+    return plots.overview(expansion, subject(prepared), result, levels, squares, fig, figsize)

@@ -2,6 +2,18 @@
 
 import html
 
+_LATEX_ESCAPES = str.maketrans(
+    {symbol: "\\" + symbol for symbol in "#$%&_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+
 
 def format_pvalue(pvalue: float) -> str:
     """Format a p-value so that it never reads as zero."""
@@ -23,3 +35,8 @@ def html_block(content: str) -> str:
 def html_text(text: str) -> str:
     """Return text that stays text in HTML."""
     return html.escape(text, quote=False)
+
+
+def latex_text(text: str) -> str:
+    """Return text that LaTeX prints as it is."""
+    return text.translate(_LATEX_ESCAPES)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from sm_whitenoise.arguments import reject_unused
 from sm_whitenoise.results.formatting import format_level, format_pvalue
 
 if TYPE_CHECKING:
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from sm_whitenoise.expansion import ResidualExpansion
     from sm_whitenoise.results.correlogram import Correlogram
     from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
+
+Size = tuple[float, float]
 
 _DATA, _BAND, _ALERT, _GUIDE = "#1f3b57", "#4c8cbf", "#c8401e", "#555555"
 
@@ -67,7 +70,9 @@ def null_distribution(result: "WhiteNoiseTestResults", ax: Any) -> "Figure":
         ax.stairs(density, edges, fill=True, **style)
     if np.isfinite(result.crit_value):
         label = f"{format_level(result.signif)} critical value"
-        ax.axvline(result.crit_value, ymax=0.75, color=_GUIDE, linestyle="--", linewidth=1, label=label)
+        ax.axvline(
+            result.crit_value, ymax=0.75, color=_GUIDE, linestyle="--", linewidth=1, label=label
+        )
     label = f"statistic (p = {format_pvalue(result.pvalue)})"
     ax.axvline(result.statistic, ymax=0.75, color=_ALERT, linewidth=1.6, label=label)
     ax.set(xlabel="Statistic", ylabel="Density")
@@ -81,9 +86,10 @@ def overview(
     levels: "Correlogram",
     squares: "Correlogram",
     fig: Any,
+    figsize: Size | None,
 ) -> "Figure":
     """Draw the four diagnostic panels."""
-    fig = _figure(fig, (11, 7), title)
+    fig = _figure(fig, figsize, (11, 7), title)
     (first, second), (third, fourth) = fig.subplots(2, 2)
     times = _times(expansion.index, len(expansion.resid), first)
     resid = np.where(expansion.observed, expansion.resid, np.nan)
@@ -96,9 +102,11 @@ def overview(
     return fig
 
 
-def rolling(frame: pd.DataFrame, title: str, signif: float, fig: Any) -> "Figure":
+def rolling(
+    frame: pd.DataFrame, title: str, signif: float, fig: Any, figsize: Size | None
+) -> "Figure":
     """Draw the three rolling panels."""
-    fig = _figure(fig, (9, 7.5), title)
+    fig = _figure(fig, figsize, (9, 7.5), title)
     first, second, third = fig.subplots(3, 1, sharex=True)
     times, level = _times(frame.index, len(frame), third), format_level(signif)
     line = {"linewidth": 0.9, "marker": "." if len(frame) < 60 else None}
@@ -122,9 +130,11 @@ def _axes(ax: Any) -> Any:
     return pyplot().subplots(figsize=(7.5, 4), layout="constrained")[1] if ax is None else ax
 
 
-def _figure(fig: Any, size: tuple[float, float], title: str) -> Any:
+def _figure(fig: Any, figsize: Size | None, default: Size, title: str) -> Any:
     if fig is None:
-        fig = pyplot().figure(figsize=size, layout="constrained")
+        fig = pyplot().figure(figsize=default if figsize is None else figsize, layout="constrained")
+    else:
+        reject_unused("when fig is given", figsize=figsize)
     fig.suptitle(textwrap.fill(title, 100), parse_math=False, usetex=False)
     return fig
 

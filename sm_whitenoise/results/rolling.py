@@ -64,13 +64,15 @@ class RollingResults(ShowsSummary):
         """
         return self._frame.copy()
 
-    def plot(self, fig: "Figure | None" = None) -> "Figure":
+    def plot(self, fig: "Figure | None" = None, figsize: plots.Size | None = None) -> "Figure":
         """Draw the lag-1 autocorrelation, the statistic and the p-value over time.
 
         Parameters
         ----------
         fig : matplotlib.figure.Figure, optional
             An empty figure to draw in.
+        figsize : tuple of float, optional
+            The width and height of a new figure, in inches.
 
         Returns
         -------
@@ -79,7 +81,7 @@ class RollingResults(ShowsSummary):
         """
         name = f" of {self._name}" if self._name else ""
         title = f"Rolling {self.method} test{name}, windows of {self.window:,}"
-        return plots.rolling(self._frame, title, self.signif, fig)
+        return plots.rolling(self._frame, title, self.signif, fig, figsize)
 
     def _summary_parts(self) -> tuple[str, list[Rows], list[str]]:
         frame = self._frame

@@ -1,12 +1,14 @@
 """The summary table, in statsmodels' type, with prose below it."""
 
+import csv
+import io
 import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 from statsmodels.iolib.table import SimpleTable
 
-from sm_whitenoise.results.formatting import html_block, html_text
+from sm_whitenoise.results.formatting import html_block, html_text, latex_text
 
 _WIDTH = 78
 
@@ -52,6 +54,26 @@ class Summary(SimpleTable):  # type: ignore[misc]
             f'<table class="simpletable"><caption>{html_text(self.title)}</caption>{bodies}</table>'
         )
         return html_block(table + "".join(f"<p>{html_text(text)}</p>" for text in self.paragraphs))
+
+    def as_csv(self, **fmt_dict: Any) -> str:
+        """Return the summary as CSV, with a label and a value in each row."""
+        rows = [row for group in self.groups for row in group]
+        prose = [("", paragraph) for paragraph in self.paragraphs]
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows([(self.title, ""), *rows, *prose])
+        return text.getvalue()
+
+    def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
+        """Return the summary as a LaTeX table, which needs the booktabs package."""
+
+        def across(text: str) -> str:
+            return rf"\multicolumn{{2}}{{p{{0.9\linewidth}}}}{{{latex_text(text)}}} \\"
+
+        lines = [r"\begin{tabular}{lp{0.65\linewidth}}", r"\toprule", across(self.title)]
+        for group in self.groups:
+            lines += [r"\midrule", *(" & ".join(map(latex_text, row)) + r" \\" for row in group)]
+        lines += [r"\midrule", *map(across, self.paragraphs), r"\bottomrule", r"\end{tabular}"]
+        return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
 
     def __repr__(self) -> str:
         return self.as_text()

@@ -1,3 +1,4 @@
+import csv
 import dataclasses
 import pickle
 
@@ -50,6 +51,18 @@ def test_the_summary_says_what_was_done():
         assert expected in text
     assert max(map(len, text.splitlines())) <= 78
     assert text.isascii()
+
+
+def test_exports_keep_names_as_text_and_carry_the_warnings():
+    with pytest.warns(wn.WhiteNoiseWarning, match="short"):
+        result = wn.whitenoise_test(pd.Series(iid(30, rng=0), name=r'"a_b", $\x$ <5%'), rng=0)
+    rows = list(csv.reader(result.summary().as_csv().splitlines()))
+    assert {len(row) for row in rows} == {2}
+    assert ["Data", r'"a_b", $\x$ <5%'] in rows
+    assert rows[-1][1] == f"Note: {result.notes[-1]}"
+    latex = result.summary().as_latex_tabular()
+    assert r'Data & "a\_b", \$\textbackslash{}x\$ \textless{}5\% \\' in latex
+    assert "Note: The sample is short" in latex
 
 
 def test_a_pvalue_equal_to_the_level_rejects():

@@ -67,6 +67,17 @@ def test_the_rolling_plot():
     assert_allclose(drawn, rolling.to_frame()[["acf1", "crit_value", "statistic", "pvalue"]].T)
 
 
+def test_figsize():
+    rolling = wn.rolling_whitenoise_test(SERIES, 100, step=50, rng=0)
+    for figure in (
+        wn.plot_diagnostics(SERIES, figsize=(8, 6), rng=0),
+        rolling.plot(figsize=(8, 6)),
+    ):
+        assert tuple(figure.get_size_inches()) == (8, 6)
+    with pytest.raises(wn.WhiteNoiseError, match="figsize does not apply when fig is given"):
+        rolling.plot(figure, figsize=(8, 6))
+
+
 def test_without_matplotlib(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(sys.modules, "matplotlib", None)
