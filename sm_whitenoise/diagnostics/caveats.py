@@ -63,8 +63,9 @@ def _sparse_cautions(sample: Sample, acf: Array, lags: Array) -> tuple[str, ...]
         return ()
     return (
         f"Large values almost never meet at lag {lags[collapsed.argmax()]}, as happens by chance "
-        "with rare events or very skewed data. The variance there is then underestimated, and "
-        "the rejection may be spurious. Compare with classical Ljung-Box, or aggregate the data.",
+        "with rare events or very skewed data. The variance there is then underestimated, and a "
+        "rejection that rests on that lag may be spurious. Compare with classical Ljung-Box, or "
+        "aggregate the data.",
     )
 
 
