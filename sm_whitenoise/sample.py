@@ -59,12 +59,12 @@ class Sample:
         """Return D(h) in the sample's units."""
         return sensitivity(self.resid, self.jacobian, lags, self.nobs)
 
-    def pairs(self, lags: int) -> Array:
-        """Return the number of observed pairs at each lag, or 1 where there are none."""
+    def pairs(self, lags: int, at_least: float = 1.0) -> Array:
+        """Return the number of observed pairs at each lag, raised by default to a safe divisor."""
         if not self.has_gaps:
             return self.nobs - np.arange(1.0, lags + 1)
         present = self.observed.astype(float)
-        return np.maximum(np.rint(lagged_sums(present, present, lags)), 1.0)
+        return np.maximum(np.rint(lagged_sums(present, present, lags)), at_least)
 
     def share_of_pairs(self, lags: int) -> Array:
         """Return the factor by which gaps shrink each correlation's variance."""

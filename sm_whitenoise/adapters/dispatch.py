@@ -137,6 +137,11 @@ def _expand_fit(fit: Any) -> ResidualExpansion:
         raise _not_fitted(fit)
     model = getattr(fit, "model", None)
     paths = class_paths(model)
+    if getattr(model, "k_constraints", 0):
+        raise WhiteNoiseError(
+            "RecursiveLS with constraints is not supported. Substitute them into the regression, "
+            "and fit that."
+        )
     if np.shape(getattr(model, "endog", ()))[1:] > (1,):
         raise TypeError(
             f"This {type(model).__name__} models several series, and the tests take one. Fit each "

@@ -15,6 +15,10 @@ Terms = dict[str, Any]
 """Keyword arguments of ResidualExpansion. Its per-observation arrays have no gaps yet."""
 
 _ROW_FIELDS = ("resid", "jacobian", "scores")
+_LAG_TAKING = (
+    "statsmodels.tsa.base.tsa_model.TimeSeriesModel",
+    "statsmodels.regression.linear_model.GLSAR",
+)
 
 CARRIED_OVER = {
     "notes": (
@@ -32,6 +36,11 @@ NOT_REPRODUCED = {
     "refusal": "This fit's residuals cannot be reproduced from its model and parameters; the "
     "model may have been changed since the fit."
 }
+_CLOSED_UP = (
+    "The model dropped rows with missing values and then took its lags across the gaps, so the "
+    "test also takes the remaining rows as consecutive. To keep time intact, fit ARIMA or "
+    "SARIMAX with the NaN left in."
+)
 
 
 def merged(*parts: Terms) -> Terms:
@@ -65,7 +74,7 @@ def check_estimates(params: Any) -> Array:
     if not np.isfinite(values).all():
         raise WhiteNoiseError(
             "The fit's parameters are NaN or infinite, usually because the data are. Clean the "
-            "data, or fit again with missing='drop'."
+            "data and fit again; a regression can also take missing='drop'."
         )
     return values
 
@@ -116,6 +125,13 @@ def statsmodels_expansion(
 ) -> ResidualExpansion:
     """Place rows among a statsmodels model's data: its last rows, or those marked ``used``."""
     data, length = model.data, len(model.endog)
+    dropped = getattr(data, "missing_row_idx", ())
+    if len(dropped) and _takes_own_lags(model):
+        # Its residuals are white in closed-up time, and reopening the gaps would correlate them.
+        kept = np.setdiff1d(np.arange(length + len(dropped)), dropped)
+        inside = kept[-1] - kept[0] + 1 - length
+        terms = merged(terms, {"cautions": (_CLOSED_UP,) if inside else ()})
+        dropped = [*range(kept[0]), *range(kept[0] + length, length + len(dropped) - inside)]
     if used is None:
         used = np.arange(length) >= length - len(terms["resid"])
     labels, name = None, None
@@ -125,9 +141,16 @@ def statsmodels_expansion(
         merged({"model": type(model).__name__, "name": name}, terms),
         used,
         labels,
-        dropped=getattr(data, "missing_row_idx", ()),
+        dropped=dropped,
         static=static,
     )
+
+
+def _takes_own_lags(model: Any) -> bool:
+    paths = class_paths(model)
+    if "statsmodels.regression.recursive_ls.RecursiveLS" in paths:
+        return False
+    return not set(_LAG_TAKING).isdisjoint(paths)
 
 
 def declared_period(*periods: Any) -> int | None:

@@ -83,7 +83,7 @@ def likelihood_terms(
     bread, held = free_inverse(information, mean_score, nobs, bounds)
     distance = np.sqrt(nobs * abs(mean_score @ bread @ mean_score))
     listed = ", ".join(names[position] for position in held)
-    note = f"Estimates on or next to a bound are held there, not treated as free: {listed}."
+    note = f"The estimates are on or next to a bound, and are held there. It involves {listed}."
     return {
         "resid": slopes.resid,
         "jacobian": slopes.location - slopes.resid[:, None] * slopes.scale,

@@ -28,6 +28,10 @@ from sm_whitenoise.numerics.linalg import orthonormalizer
 _MAX_CONDITION = 1e5
 # In standard errors. A true least-squares solution is at rounding distance.
 _MAX_DISTANCE = 0.1
+_MISREAD = (
+    "The carried-over parameters fit this sample very badly. If they come from UECM, statsmodels' "
+    "apply and append have misread them as an ARDL's, and the residuals are wrong: pass refit=True."
+)
 
 
 def well_conditioned(design: Array, names: Sequence[str] | None) -> tuple[Array, Array, Any]:
@@ -99,6 +103,9 @@ def autoregression(fit: Any) -> ResidualExpansion:
     terms, distance = _linear_terms(target, design, check_estimates(fit.params), model.exog_names)
     if "different dataset" in getattr(unwrapped(fit), "_summary_text", ""):
         terms = merged({"resid": terms["resid"]}, CARRIED_OVER)
+        # The result keeps no trace of having come from UECM, other than how badly it fits.
+        if type(model).__name__ == "ARDL" and distance > max(5, 0.5 * np.sqrt(len(target))):
+            terms = merged(terms, {"cautions": (_MISREAD,)})
     elif distance > _MAX_DISTANCE:
         terms = merged({"resid": terms["resid"]}, ORIGIN_UNKNOWN)
     label = type(model).__name__

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from sm_whitenoise.arguments import check_integer, check_lags, check_signif
-from sm_whitenoise.diagnostics.inputs import prepare
+from sm_whitenoise.arguments import check_integer, check_signif
+from sm_whitenoise.diagnostics.inputs import check_paired_lags, prepare
 from sm_whitenoise.diagnostics.report import Reference, build_result
 from sm_whitenoise.expansion import ResidualExpansion, centred
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
@@ -27,7 +27,7 @@ def classical_ljung_box(
     )
     sample = prepared.sample
     lags = default_portmanteau_lags(sample.nobs) if lags is None else lags
-    acf = sample.acf(check_lags("lags", lags, sample.nobs))
+    acf = sample.acf(check_paired_lags(sample, lags))
     df = lags - check_integer("model_df", model_df, 0, lags - 1)
     statistic = float(sample.nobs * sum_of_squares(acf * ljung_box_weights(sample, lags)))
     note = f"For comparison only: assumes independent noise, with {df} degrees of freedom."

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from sm_whitenoise.adapters.dispatch import expand
-from sm_whitenoise.arguments import check_flags
+from sm_whitenoise.arguments import check_flags, check_lags
 from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.expansion import ResidualExpansion, centred_squares, check_variation
+from sm_whitenoise.limits import MAX_LAGS
 from sm_whitenoise.sample import Sample
 
 _SHORT_SAMPLE = 50
@@ -103,6 +104,18 @@ def check_no_gaps(sample: Sample, test: str) -> None:
             f"{test} resamples runs of consecutive observations, and this series has missing "
             "values inside it. Use whitenoise_test, which allows for gaps."
         )
+
+
+def check_paired_lags(sample: Sample, lags: Any, limit: int = MAX_LAGS) -> int:
+    """Return a number of lags for a test whose reference law counts every one of them."""
+    count = check_lags("lags", lags, sample.nobs, limit)
+    empty = np.flatnonzero(sample.pairs(count, at_least=0) == 0)
+    if len(empty):
+        raise WhiteNoiseError(
+            f"Because of gaps, no two observations lie {empty[0] + 1} apart, and this test needs "
+            "pairs at every lag. Pass fewer lags, or use whitenoise_test, which allows for that."
+        )
+    return count
 
 
 def _check_correctable(expansion: ResidualExpansion) -> None:

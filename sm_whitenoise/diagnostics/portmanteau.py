@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sm_whitenoise.arguments import check_choice, check_lags, check_signif, reject_unused
-from sm_whitenoise.diagnostics.inputs import prepare_raw
+from sm_whitenoise.diagnostics.inputs import check_paired_lags, prepare_raw
 from sm_whitenoise.diagnostics.report import Reference, build_result
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.limits import MAX_CELLS, MAX_MATRIX_LAGS, check_size
@@ -163,7 +163,7 @@ def auto_portmanteau(
 
 def check_matrix_lags(sample: Sample, lags: Any) -> int:
     """Return a number of lags for a test that holds a row of lagged values per observation."""
-    count = check_lags("lags", lags, sample.nobs, MAX_MATRIX_LAGS)
+    count = check_paired_lags(sample, lags, MAX_MATRIX_LAGS)
     cells = len(sample.resid) * count
     check_size("n times lags", cells, MAX_CELLS, "Pass fewer lags, or use whitenoise_test.")
     return count

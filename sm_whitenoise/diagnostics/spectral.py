@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from sm_whitenoise.arguments import check_choice, check_integer, check_lags, check_signif
-from sm_whitenoise.diagnostics.inputs import check_no_gaps, prepare_raw
+from sm_whitenoise.arguments import check_choice, check_integer, check_signif
+from sm_whitenoise.diagnostics.inputs import check_no_gaps, check_paired_lags, prepare_raw
 from sm_whitenoise.diagnostics.portmanteau import DIAGONAL_ASSUMPTION
 from sm_whitenoise.diagnostics.report import Reference, build_result
 from sm_whitenoise.errors import WhiteNoiseError
@@ -63,7 +63,7 @@ def hong_test(
     sample, nobs = prepared.sample, prepared.sample.nobs
     if lags is None:
         lags = default_max_lag(nobs, prepared.expansion.period)
-    acf = sample.acf(check_lags("lags", lags, nobs))
+    acf = sample.acf(check_paired_lags(sample, lags))
     terms = ljung_box_weights(sample, lags) ** 2 * (nobs * acf**2 - sample.share_of_pairs(lags))
     statistic, law = float(terms.sum() / np.sqrt(2 * lags)), laws.normal_upper_tail()
     if alternative == "two-sided":

@@ -6,6 +6,7 @@ import statsmodels.formula.api as smf
 from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.tsa.ar_model import AutoReg
+from statsmodels.tsa.ardl import ARDL, UECM
 from statsmodels.tsa.arima.model import ARIMA
 
 from sm_whitenoise import WhiteNoiseError, WhiteNoiseWarning, residual_expansion
@@ -40,6 +41,41 @@ def test_dropped_rows_keep_their_place(model):
     assert np.flatnonzero(~expansion.observed).tolist() == [19, 20, 99]
     assert (expansion.nobs, expansion.n_dropped, expansion.name) == (296, 1, "y")
     assert (expansion.index[expansion.observed] == frame.dropna().index).all()
+
+
+LAG_TAKING = {
+    "AutoReg": lambda y, **options: AutoReg(y, 1, **options).fit(),
+    "ARDL": lambda y, **options: ARDL(y, 1, **options).fit(),
+    "GLSAR": lambda y, **options: sm.GLSAR(y, np.ones(len(y)), 1, **options).iterative_fit(20),
+    "ETS": lambda y, **options: sm.tsa.ETSModel(y, **options).fit(disp=False),
+}
+
+
+@pytest.mark.parametrize("fit", LAG_TAKING.values(), ids=LAG_TAKING)
+def test_a_model_that_lags_across_dropped_rows_is_tested_as_fitted(fit):
+    y = Y.copy()
+    y[[0, 1, 299]] = np.nan
+    assert_alike(run(fit(y, missing="drop")), run(fit(Y[2:-1])))
+    y[[20, 21, 100]] = np.nan
+    with pytest.warns(WhiteNoiseWarning, match="took its lags across the gaps"):
+        result = run(fit(y, missing="drop"))
+    assert_alike(result, run(fit(y[~np.isnan(y)])))
+
+
+def test_uecm_parameters_that_statsmodels_misreads():
+    x = iid(300, rng=1).cumsum()[:, None]
+    y = x[:, 0] + Y
+    fit = UECM(y, 1, x, 2).fit()
+    if not hasattr(fit, "apply") or np.allclose(fit.apply(y, x).resid.std(), fit.resid.std()):
+        pytest.skip("This statsmodels does not have the fault.")
+    with pytest.warns(WhiteNoiseWarning):
+        assert "refit=True" in notes(run(fit.apply(y, x)))
+    assert "refit=True" not in notes(run(ARDL(y, 1, x, 2).fit().apply(y, x)))
+
+
+def test_constrained_recursive_least_squares():
+    with pytest.raises(WhiteNoiseError, match="with constraints"):
+        run(sm.RecursiveLS(FRAME["y"], sm.add_constant(FRAME["x"]), constraints="x = 0.5").fit())
 
 
 def test_zero_weights_are_gaps():

@@ -123,7 +123,7 @@ def test_a_variance_at_zero_is_held():
     walks = (iid(300, rng=seed).cumsum() + iid(300, rng=seed + 99) for seed in range(20))
     fits = (sm.tsa.UnobservedComponents(y, "lltrend").fit(disp=False) for y in walks)
     fit = next(fit for fit in fits if fit.params[2] < 1e-8)
-    assert notes(run(fit)).endswith("held there, not treated as free: sigma2.trend.")
+    assert notes(run(fit)).endswith("held there. It involves sigma2.trend.")
     assert not residual_expansion(fit).bread[2].round(12).any()
 
 

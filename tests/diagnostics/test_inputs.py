@@ -8,6 +8,7 @@ from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
 
 import sm_whitenoise as wn
+from sm_whitenoise.diagnostics.classical import classical_ljung_box
 from sm_whitenoise.processes import arma, iid
 
 RESAMPLING_RUNS = [partial(wn.bob_test, lags=2, double=False, rng=0), wn.subsampling_test]
@@ -61,3 +62,19 @@ def test_gaps_do_not_deflate_a_statistic(test):
 def test_resampling_runs_refuses_gaps(test):
     with pytest.raises(wn.WhiteNoiseError, match="missing values inside"):
         test(np.where(np.arange(200) == 9, np.nan, NOISE))
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        wn.hong_test,
+        partial(wn.orthogonal_test, cov="identity"),
+        partial(wn.robust_portmanteau, cov="diagonal"),
+        lambda data, lags: classical_ljung_box(wn.residual_expansion(data), lags),
+    ],
+)
+def test_a_lag_without_pairs_is_not_counted_as_evidence(test):
+    trading_hours = np.where(np.arange(1440) % 24 < 7, iid(1440, rng=0), np.nan)
+    assert test(trading_hours, 6).lags == 6
+    with pytest.raises(wn.WhiteNoiseError, match="no two observations lie 7 apart"):
+        test(trading_hours, 24)
