@@ -66,8 +66,8 @@ def arma_errors(n, rng):
     return arima(1 + 2 * x + arma(n, [0.6], [0.3], rng=rng), (1, 0, 1), exog=x)
 
 
-def ar_garch_t(n, rng):
-    shocks = partial(garch, omega=0.1, alpha=0.1, beta=0.8, errors=unit_t)
+def ar_garch_t(n, rng, df=6):
+    shocks = partial(garch, omega=0.1, alpha=0.1, beta=0.8, errors=partial(student_t, df=df))
     return arch(arma(n, [0.5], errors=shocks, rng=rng), mean="AR", lags=1, dist="t")
 
 
@@ -127,6 +127,7 @@ def arch_on_garch(n, rng):
 FITS = [
     ("ARMA(1,1)", 500, arma_fit, 2),
     ("ARMA(1,1), GARCH errors", 500, partial(arma_fit, errors=garch), 2),
+    ("ARMA(1,1), GARCH errors", 2000, partial(arma_fit, errors=garch), 2),
     ("ARMA(1,1), 10% missing", 500, with_gaps, 2),
     ("Regression with ARMA(1,1) errors", 500, arma_errors, 2),
     ("Airline model", 144, airline, 2),
@@ -157,6 +158,7 @@ FITS = [
     ("Integrated GARCH", 1000, lambda n, rng: arch(garch(n, 0.05, 0.1, 0.9, rng=rng)), 0),
     ("Squares: GARCH", 1000, lambda n, rng: arch(garch(n, rng=rng)), 2, True),
     ("Squares: AR(1)-GARCH, t errors", 1000, ar_garch_t, 2, True),
+    ("Squares: AR(1)-GARCH, t(20) errors", 1000, partial(ar_garch_t, df=20), 2, True),
     ("Squares: GARCH on iid data", 500, lambda n, rng: arch(iid(n, rng=rng)), 2, True),
 ]
 NULLS = [
