@@ -19,6 +19,7 @@ from sm_whitenoise.adapters.fits import (
     statsmodels_expansion,
     unwrapped,
 )
+from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.estimators import least_squares_terms, optimum_cautions
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.numerics import Array
@@ -100,7 +101,14 @@ def autoregression(fit: Any) -> ResidualExpansion:
     model = fit.model
     # The design is private, but older UECM results compute `resid` wrongly.
     target, design = np.asarray(model._y).reshape(-1), np.asarray(model._x)
-    terms, distance = _linear_terms(target, design, check_estimates(fit.params), model.exog_names)
+    params = check_estimates(fit.params)
+    if len(params) != design.shape[1]:
+        raise WhiteNoiseError(
+            f"The result has {len(params)} parameters for {design.shape[1]} regressors, so it has "
+            "no residuals. Older statsmodels does this when apply or append turns an ARDL or UECM "
+            "into an AutoReg. Build the model on the new data and fit it, or upgrade statsmodels."
+        )
+    terms, distance = _linear_terms(target, design, params, model.exog_names)
     if "different dataset" in getattr(unwrapped(fit), "_summary_text", ""):
         terms = merged({"resid": terms["resid"]}, CARRIED_OVER)
         # The result keeps no trace of having come from UECM, other than how badly it fits.

@@ -66,11 +66,22 @@ def test_uecm_parameters_that_statsmodels_misreads():
     x = iid(300, rng=1).cumsum()[:, None]
     y = x[:, 0] + Y
     fit = UECM(y, 1, x, 2).fit()
-    if not hasattr(fit, "apply") or np.allclose(fit.apply(y, x).resid.std(), fit.resid.std()):
+    applied = fit.apply(y, x)
+    if not isinstance(applied.model, ARDL) or np.isclose(applied.resid.std(), fit.resid.std()):
         pytest.skip("This statsmodels does not have the fault.")
     with pytest.warns(WhiteNoiseWarning):
-        assert "refit=True" in notes(run(fit.apply(y, x)))
+        assert "refit=True" in notes(run(applied))
     assert "refit=True" not in notes(run(ARDL(y, 1, x, 2).fit().apply(y, x)))
+
+
+@pytest.mark.parametrize("model", [ARDL, UECM])
+def test_distributed_lags_that_statsmodels_loses(model):
+    x = iid(300, rng=1)[:, None]
+    applied = model(Y, 1, x, 2).fit().apply(Y, x)
+    if isinstance(applied.model, ARDL):
+        pytest.skip("This statsmodels does not have the fault.")
+    with pytest.raises(WhiteNoiseError, match="5 parameters for 3 regressors"):
+        run(applied)
 
 
 def test_constrained_recursive_least_squares():
