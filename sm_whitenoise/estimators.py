@@ -26,6 +26,12 @@ def least_squares_terms(
     return scores, len(resid) * whitener @ whitener.T, float(distance)
 
 
+def distance_from_zero(terms: Array) -> float:
+    """Return how far the sum of these rows lies from zero, in standard errors."""
+    total = terms.sum(axis=0)
+    return float(np.sqrt(abs(total @ scaled_inverse(terms.T @ terms) @ total)))
+
+
 def optimum_cautions(distance: float, remedy: str) -> tuple[str, ...]:
     """Warn when the estimates lie more than a standard error from the estimator's solution."""
     if distance <= 1:
@@ -132,10 +138,7 @@ def _gmm_terms(
         if weight.shape != (count, count) or not np.isfinite(weight).all():
             raise WhiteNoiseError(f"weight_matrix must be finite, of shape ({count}, {count}).")
     bread = -scaled_inverse(slope.T @ weight @ slope) @ slope.T @ weight
-    influence = scores @ bread.T
-    total = influence.sum(axis=0)
-    distance = np.sqrt(abs(total @ scaled_inverse(influence.T @ influence) @ total))
-    return scores, bread, float(distance)
+    return scores, bread, distance_from_zero(scores @ bread.T)
 
 
 def _finite_slopes(

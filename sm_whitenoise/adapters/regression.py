@@ -1,7 +1,7 @@
 """Least squares: OLS, WLS, GLS, GLSAR, AutoReg, ARDL, UECM and the Gaussian GLM."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import null_space
@@ -35,14 +35,35 @@ _MISREAD = (
 )
 
 
-def well_conditioned(design: Array, names: Sequence[str] | None) -> tuple[Array, Array, Any]:
-    """Return the design, its orthonormalizer and its names, rotated if nearly collinear."""
-    whitener, condition = orthonormalizer(design)
-    if condition <= _MAX_CONDITION:
-        return design, whitener, names
-    design = design @ whitener
-    names = [f"orthogonal component {column + 1}" for column in range(design.shape[1])]
-    return design, orthonormalizer(design)[0], names
+class Regression(NamedTuple):
+    """Residuals that are not a perfect fit, and a design that is safe to invert."""
+
+    resid: Array
+    design: Array
+    whitener: Array
+    names: Sequence[str] | None
+
+    @classmethod
+    def checked(
+        cls, resid: Array, design: Array, magnitude: Array, names: Sequence[str] | None
+    ) -> "Regression":
+        """Rotate a nearly collinear design, and refuse residuals that are only rounding error."""
+        whitener, condition = orthonormalizer(design)
+        if condition > _MAX_CONDITION:
+            design = design @ whitener
+            whitener = orthonormalizer(design)[0]
+            names = [f"orthogonal component {column + 1}" for column in range(design.shape[1])]
+        # Projecting again removes the solver's own error, which can hide a perfect fit.
+        check_imperfect(resid - design @ (whitener @ (resid @ design @ whitener)), magnitude)
+        return cls(resid, design, whitener, names)
+
+    @classmethod
+    def linear(
+        cls, target: Array, design: Array, params: Array, names: Sequence[str] | None
+    ) -> "Regression":
+        """Return the checked regression of ``target`` on ``design`` at ``params``."""
+        magnitude = np.abs(target) + np.abs(design) @ np.abs(params)
+        return cls.checked(target - design @ params, design, magnitude, names)
 
 
 def linear_model(fit: Any) -> ResidualExpansion:
@@ -138,7 +159,8 @@ def generalized_linear_model(fit: Any) -> ResidualExpansion:
     constraints = getattr(unwrapped(fit), "constraints", None)
     if constraints is not None:
         design, names = design @ null_space(np.atleast_2d(constraints.coefs)), None
-    terms = _solved(*_projection_terms(resid, design, root_weights * model.endog[used], names))
+    regression = Regression.checked(resid, design, root_weights * model.endog[used], names)
+    terms = _solved(*_projection_terms(regression))
     if (model.freq_weights != 1).any():
         terms = {"resid": resid, "refusal": "With freq_weights, a row is not one point in time."}
     terms["residual"] = "Pearson residuals"
@@ -146,17 +168,12 @@ def generalized_linear_model(fit: Any) -> ResidualExpansion:
 
 
 def _linear_terms(target: Array, design: Array, params: Array, names: Any) -> tuple[Terms, float]:
-    magnitude = np.abs(target) + np.abs(design) @ np.abs(params)
-    return _projection_terms(target - design @ params, design, magnitude, names)
+    return _projection_terms(Regression.linear(target, design, params, names))
 
 
-def _projection_terms(
-    resid: Array, design: Array, magnitude: Array, names: Any
-) -> tuple[Terms, float]:
+def _projection_terms(regression: Regression) -> tuple[Terms, float]:
     """Return the terms, and the distance to the least-squares solution in standard errors."""
-    design, whitener, names = well_conditioned(design, names)
-    # Projecting again removes the solver's own error, which can hide a perfect fit.
-    check_imperfect(resid - design @ (whitener @ (resid @ design @ whitener)), magnitude)
+    resid, design, whitener, names = regression
     jacobian = -design
     scores, bread, distance = least_squares_terms(resid, jacobian, whitener)
     terms = {"resid": resid, "jacobian": jacobian, "scores": scores, "bread": bread}

@@ -4,14 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from sm_whitenoise.adapters.fits import (
-    Terms,
-    check_estimates,
-    check_imperfect,
-    statsmodels_expansion,
-)
-from sm_whitenoise.adapters.regression import well_conditioned
-from sm_whitenoise.estimators import optimum_cautions
+from sm_whitenoise.adapters.fits import Terms, check_estimates, statsmodels_expansion
+from sm_whitenoise.adapters.regression import Regression
+from sm_whitenoise.estimators import distance_from_zero, optimum_cautions
 from sm_whitenoise.expansion import ResidualExpansion, centred
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.linalg import scaled_inverse
@@ -22,46 +17,36 @@ _NO_SPREAD = "The residuals are too few or too tied to estimate the estimator's 
 
 def m_estimator(fit: Any) -> ResidualExpansion:
     """Expand RLM, whose estimating equations are x psi(e / scale)."""
-    resid, norm, scale = _resid(fit), fit.model.M, float(fit.scale)
+    regression = _regression(fit)
+    resid, norm, scale = regression.resid, fit.model.M, float(fit.scale)
     if not scale > 1e-10 * np.abs(resid).mean():
         return _expansion(fit, {"resid": resid, "refusal": _NO_SPREAD})
-    terms = _terms(fit, resid, norm.psi(resid / scale), norm.psi_deriv(resid / scale) / scale)
-    terms["cautions"] = optimum_cautions(_distance(terms["scores"]), _REMEDY)
+    terms = _terms(regression, norm.psi(resid / scale), norm.psi_deriv(resid / scale) / scale)
+    terms["cautions"] = optimum_cautions(distance_from_zero(terms["scores"]), _REMEDY)
     return _expansion(fit, terms | {"model": f"RLM ({type(norm).__name__})"})
 
 
 def quantile_regression(fit: Any) -> ResidualExpansion:
     """Expand QuantReg, with Powell's kernel estimate of the density at the quantile."""
-    resid, width = _resid(fit), float(fit.bandwidth)
+    regression = _regression(fit)
+    resid, width = regression.resid, float(fit.bandwidth)
     terms: Terms = {"resid": resid, "refusal": _NO_SPREAD}
     if width > 1e-6 * np.abs(resid).mean():
         density = 0.75 * np.maximum(1 - (resid / width) ** 2, 0) / width
-        terms = _terms(fit, resid, fit.q - (resid < 0), density)
+        terms = _terms(regression, fit.q - (resid < 0), density)
         # The solution passes through one point per parameter, whose signs are arbitrary.
         slack = len(fit.params) / np.sqrt(len(resid) * fit.q * (1 - fit.q))
-        terms["cautions"] = optimum_cautions(_distance(terms["scores"]) - slack, _REMEDY)
+        terms["cautions"] = optimum_cautions(distance_from_zero(terms["scores"]) - slack, _REMEDY)
     return _expansion(fit, terms | {"model": f"QuantReg (q = {fit.q:g})"})
 
 
-def _distance(scores: Array) -> float:
-    total = scores.sum(axis=0)
-    return np.sqrt(abs(total @ scaled_inverse(scores.T @ scores) @ total))
+def _regression(fit: Any) -> Regression:
+    model = fit.model
+    return Regression.linear(model.endog, model.exog, check_estimates(fit.params), model.exog_names)
 
 
-def _resid(fit: Any) -> Array:
-    model, params = fit.model, check_estimates(fit.params)
-    resid = model.endog - model.exog @ params
-    # Iterative solvers stop well above rounding error, so judge the fit by least squares.
-    design, whitener, _ = well_conditioned(model.exog, None)
-    check_imperfect(
-        resid - design @ (whitener @ (resid @ design @ whitener)),
-        np.abs(model.endog) + np.abs(model.exog) @ np.abs(params),
-    )
-    return resid
-
-
-def _terms(fit: Any, resid: Array, influence: Array, slope: Array) -> Terms:
-    design, whitener, names = well_conditioned(fit.model.exog, fit.model.exog_names)
+def _terms(regression: Regression, influence: Array, slope: Array) -> Terms:
+    resid, design, whitener, names = regression
     basis = design @ whitener
     curvature = basis.T @ (slope[:, None] * basis) / len(resid)
     return {
