@@ -88,11 +88,12 @@ def _estimated_terms(fit: Any, params: Array, names: list[str], resid: Array) ->
             )
         return np.array(errors), np.sqrt(variance)
 
-    if not reproduces(np.divide(*run(params)), resid, 1.0):
+    fitted = run(params)
+    if not reproduces(np.divide(*fitted), resid, 1.0):
         return merged({"resid": resid}, NOT_REPRODUCED)
     is_shape = np.arange(len(params)) >= first_shape
     free = ~(is_shape & (params >= _LIGHT_TAILS))
-    slopes = numerical_slopes(run, params, ~is_shape)
+    slopes = numerical_slopes(run, params, fitted, ~is_shape)
     moments = None
     if type(law).__name__ != "Normal":
         shape_free = free[is_shape]

@@ -15,8 +15,10 @@ from sm_whitenoise.estimators import optimum_cautions
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.derivatives import differentiate
 
-Filter = Callable[[Array], tuple[Array, Array]]
-"""A map from parameters to the errors v and their standard deviations sigma."""
+Filtered = tuple[Array, Array]
+"""The errors v and their standard deviations sigma."""
+
+Filter = Callable[[Array], Filtered]
 
 
 class Slopes(NamedTuple):
@@ -34,10 +36,10 @@ class Slopes(NamedTuple):
 
 
 def numerical_slopes(
-    run: Filter, params: Array, free: Mask, *, complex_step: bool = False
+    run: Filter, params: Array, fitted: Filtered, free: Mask, *, complex_step: bool = False
 ) -> Slopes:
-    """Differentiate a filter in its free parameters."""
-    errors, spread = run(params)
+    """Differentiate a filter in its free parameters. ``fitted`` is ``run(params)``."""
+    errors, spread = fitted
 
     def outputs(point: Array) -> Array:
         moved = params.astype(point.dtype)

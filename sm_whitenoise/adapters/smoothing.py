@@ -142,7 +142,7 @@ def _terms(
         moved_errors, moved_shape = run(point)
         return moved_errors, scale * moved_shape
 
-    slopes = numerical_slopes(scaled_run, params, free).with_common_scale()
+    slopes = numerical_slopes(scaled_run, params, (errors, scale * shape), free).with_common_scale()
     estimated = [name for name, is_free in zip(names, free, strict=True) if is_free]
     return likelihood_terms(slopes, [*estimated, "log scale"], bounds.of(free), _REMEDY)
 

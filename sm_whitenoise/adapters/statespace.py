@@ -19,7 +19,12 @@ from sm_whitenoise.adapters.fits import (
     statsmodels_expansion,
     unwrapped,
 )
-from sm_whitenoise.adapters.likelihood import likelihood_terms, numerical_slopes, reproduces
+from sm_whitenoise.adapters.likelihood import (
+    Filtered,
+    likelihood_terms,
+    numerical_slopes,
+    reproduces,
+)
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion, check_count, check_variation
 from sm_whitenoise.numerics import Array, Mask
@@ -63,7 +68,7 @@ def state_space(fit: Any) -> ResidualExpansion:
     elif terms:
         terms = merged({"resid": resid}, terms)
     else:
-        terms = _estimated_terms(model, params, used, set(fit.fixed_params))
+        terms = _estimated_terms(model, params, (errors[used], spread), used, set(fit.fixed_params))
     if exact is not None and np.nansum((exact[used] - resid) ** 2) > 1:
         terms = merged(terms, {"cautions": (_DISTORTED,)})
     return statsmodels_expansion(fit.model, merged(terms, _description(model)), used)
@@ -119,7 +124,9 @@ def _origin(fit: Any) -> Terms:
     }
 
 
-def _estimated_terms(model: Any, params: Array, used: Mask, fixed: set[str]) -> Terms:
+def _estimated_terms(
+    model: Any, params: Array, fitted: Filtered, used: Mask, fixed: set[str]
+) -> Terms:
     all_names = list(model.param_names)
     free = np.array([name not in fixed for name in all_names], dtype=bool)
     names = [name for name in all_names if name not in fixed]
@@ -129,7 +136,7 @@ def _estimated_terms(model: Any, params: Array, used: Mask, fixed: set[str]) -> 
         return errors[used], np.sqrt(variances[used])
 
     complex_safe = type(model).__module__ in _COMPLEX_SAFE
-    slopes = numerical_slopes(run, params, free, complex_step=complex_safe)
+    slopes = numerical_slopes(run, params, fitted, free, complex_step=complex_safe)
     if model.ssm.filter_concentrated:
         slopes, names = slopes.with_common_scale(), [*names, "log scale"]
     terms = likelihood_terms(slopes, names, _bounds(model, params).of(free), _REMEDY)
