@@ -32,28 +32,40 @@ def differentiate(
     """
     if centre is None:
         centre = function(params)
-    slopes = np.full((*centre.shape, len(params)), np.nan)
+    slopes = np.empty((*centre.shape, len(params)))
     for position in range(len(params)):
-        evaluate = partial(_evaluate, function, params, centre, position)
-        step, found = change * (abs(params[position]) or 1.0), False
-        for _ in range(_MAX_TRIALS):
-            if complex_step:
-                run, rise = (part.imag for part in evaluate(1j * step))
-            else:
-                (high, above), (low, below) = evaluate(step), evaluate(-step)
-                run, rise = (high - low) / 2, (above - below) / 2
-            if run == 0:
-                if found:
-                    break
-                step *= 1e-3
-                continue
-            slopes[..., position], found = rise / run, True
-            effect = np.sqrt(np.mean(rise**2)) / change
-            # A complex step has no cancellation, so it tolerates a smaller effect.
-            if (1e-3 if complex_step else 0.02) < effect < 50:
-                break
-            step /= np.clip(effect, 1e-4, 1e8)
+        slopes[..., position] = _slope(function, params, centre, position, change, complex_step)
     return slopes
+
+
+def _slope(
+    function: Callable[[Array], Array],
+    params: Array,
+    centre: Array,
+    position: int,
+    change: float,
+    complex_step: bool,
+) -> Array | float:
+    evaluate = partial(_evaluate, function, params, centre, position)
+    step, slope = change * (abs(params[position]) or 1.0), None
+    for _ in range(_MAX_TRIALS):
+        if complex_step:
+            run, rise = (part.imag for part in evaluate(1j * step))
+        else:
+            (high, above), (low, below) = evaluate(step), evaluate(-step)
+            run, rise = (high - low) / 2, (above - below) / 2
+        if run == 0:
+            if slope is not None:
+                break
+            step *= 1e-3
+            continue
+        slope = rise / run
+        effect = np.sqrt(np.mean(rise**2)) / change
+        # A complex step has no cancellation, so it tolerates a smaller effect.
+        if (1e-3 if complex_step else 0.02) < effect < 50:
+            break
+        step /= np.clip(effect, 1e-4, 1e8)
+    return np.nan if slope is None else slope
 
 
 def _evaluate(
