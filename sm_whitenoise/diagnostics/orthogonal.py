@@ -7,14 +7,11 @@ import numpy as np
 from sm_whitenoise.arguments import RandomSource, check_choice, check_signif, reject_unused
 from sm_whitenoise.diagnostics.bootstrap import Bootstrap
 from sm_whitenoise.diagnostics.inputs import prepare
-from sm_whitenoise.diagnostics.portmanteau import (
-    check_matrix_lags,
-    large_matrix_cautions,
-    product_matrix,
-)
+from sm_whitenoise.diagnostics.portmanteau import check_matrix_lags, large_matrix_cautions
 from sm_whitenoise.diagnostics.report import Reference, build_result
 from sm_whitenoise.diagnostics.settings import Settings
 from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.numerics.lagged import lagged_products
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
 from sm_whitenoise.statistics import covariance, functionals, laws
 from sm_whitenoise.statistics.orthogonal import estimation_directions, recursive_residual_matrix
@@ -95,7 +92,7 @@ def orthogonal_test(
     acf, whitener = sample.acf(lags), np.diag(sample.share_of_pairs(lags) ** -0.5)
     cautions: tuple[str, ...] = ()
     if cov == "hac":
-        long_run = covariance.short_bartlett(product_matrix(sample, lags)) / sample.nobs
+        long_run = covariance.short_bartlett(lagged_products(sample.resid, lags)) / sample.nobs
         whitener = covariance.inverse_square_root(long_run, "Use fewer lags, or cov='identity'.")
         cautions = large_matrix_cautions(sample.nobs, lags)
     directions = estimation_directions(sample, acf, whitener)

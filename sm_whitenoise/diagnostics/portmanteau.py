@@ -88,7 +88,7 @@ def robust_portmanteau(
         data, "robust_portmanteau", "box_pierce", correct=correct, demean=demean, squared=squared
     )
     sample = prepared.sample
-    products = product_matrix(sample, lags)
+    products = lagged_products(sample.resid, check_matrix_lags(sample, lags))
     acf = products.sum(axis=0) / sample.nobs
     remedy = "Use fewer lags" + (", or cov='full'." if cov == "thresholded" else ".")
     whitener = covariance.inverse_square_root(estimator(products) / sample.nobs, remedy)
@@ -167,11 +167,6 @@ def check_matrix_lags(sample: Sample, lags: Any) -> int:
     cells = len(sample.resid) * count
     check_size("n times lags", cells, MAX_CELLS, "Pass fewer lags, or use whitenoise_test.")
     return count
-
-
-def product_matrix(sample: Sample, lags: Any) -> Array:
-    """Return the lagged products, one row per observation."""
-    return lagged_products(sample.resid, check_matrix_lags(sample, lags))
 
 
 def large_matrix_cautions(nobs: int, lags: int) -> tuple[str, ...]:

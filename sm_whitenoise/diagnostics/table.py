@@ -21,6 +21,7 @@ from sm_whitenoise.diagnostics.whitenoise import whitenoise_test
 from sm_whitenoise.errors import WhiteNoiseError, collect_cautions
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.parallel import run_tasks
+from sm_whitenoise.resampling.pvalues import is_smallest_pvalue
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
 from sm_whitenoise.statistics.lag_selection import default_portmanteau_lags
 
@@ -211,7 +212,7 @@ def _run_calls(expansion: ResidualExpansion | Failure, calls: list[Call]) -> lis
             rows.append(Failure.of(error))
         else:
             row = {column: getattr(result, column) for column in _RESULT_COLUMNS}
-            row["at_floor"] = result.pvalue * ((result.n_resamples or np.inf) + 1) < 1.5
+            row["at_floor"] = is_smallest_pvalue(result.pvalue, result.n_resamples)
             rows.append(row | {"notes": " ".join(result.notes), "cautions": cautions})
     return rows
 

@@ -23,6 +23,11 @@ def pvalue_from_draws(draws: Array, statistic: float | Array) -> Array:
     return pvalue_from_count(exceeds(draws, statistic).sum(axis=0), len(draws))
 
 
+def is_smallest_pvalue(pvalue: float, n_draws: int | None) -> bool:
+    """Return whether there were draws and none reached the statistic."""
+    return n_draws is not None and pvalue * (n_draws + 1) < 1.5
+
+
 def tail_rank(n_draws: int, level: float) -> int:
     """Return how many attainable p-values are at most ``level``."""
     rank = int(level * (n_draws + 1)) + 1

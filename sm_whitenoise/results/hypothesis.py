@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from sm_whitenoise.numerics import Array
+from sm_whitenoise.resampling.pvalues import is_smallest_pvalue
 from sm_whitenoise.results import plots
 from sm_whitenoise.results.display import Rows, ShowsSummary
 from sm_whitenoise.results.formatting import format_level, format_pvalue
@@ -157,7 +158,7 @@ class WhiteNoiseTestResults(ShowsSummary):
 
     def _summary_parts(self) -> tuple[str, list[Rows], list[str]]:
         pvalue = format_pvalue(self.pvalue)
-        if self.n_resamples and self.pvalue * (self.n_resamples + 1) < 1.5:
+        if is_smallest_pvalue(self.pvalue, self.n_resamples):
             pvalue += f" (the smallest that {self.n_resamples:,} draws can give)"
         elif self.pvalue_se:
             pvalue += f" (Monte Carlo s.e. {self.pvalue_se:.2g})"
