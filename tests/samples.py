@@ -7,7 +7,7 @@ import pandas as pd
 import statsmodels.api as sm
 
 import sm_whitenoise as wn
-from sm_whitenoise.methods.registry import bootstrap_methods
+from sm_whitenoise.methods.core.registry import bootstrap_methods
 from sm_whitenoise.processes import arma, iid
 
 EVERY_TEST = {

@@ -11,7 +11,7 @@ import pytest
 
 import sm_whitenoise as wn
 from sm_whitenoise import methods
-from sm_whitenoise.methods import registry
+from sm_whitenoise.methods.core import registry
 
 PACKAGE = Path(wn.__file__).parent
 LAYERS = [
@@ -23,7 +23,7 @@ DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 
 
 def modules(folder):
-    return [(path, ast.parse(path.read_text("utf-8"))) for path in (PACKAGE / folder).glob("*.py")]
+    return [(path, ast.parse(path.read_text("utf-8"))) for path in (PACKAGE / folder).rglob("*.py")]
 
 
 @pytest.mark.parametrize("folder", sorted(set(DEPTH) - {"errors"}))

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from sm_whitenoise.adapters.fits import class_paths, unwrapped
-from sm_whitenoise.adapters.series import is_array_like, series_expansion
-from sm_whitenoise.adapters.time_index import index_fault
+from sm_whitenoise.adapters.common.fits import class_paths, unwrapped
+from sm_whitenoise.adapters.data.series import is_array_like, series_expansion
+from sm_whitenoise.adapters.data.time_index import index_fault
 from sm_whitenoise.adapters.uncorrected import is_regularized
 from sm_whitenoise.adapters.unsupported import known_reason, not_fitted
 from sm_whitenoise.errors import WhiteNoiseError
@@ -26,37 +26,41 @@ REGISTERED: dict[type, Adapter] = {}
 # Keyed by name, so that importing this package does not import every model. The most specific
 # class of a fit's model decides.
 _BUILT_IN = {
-    "arch.univariate.base.ARCHModel": "arch_models.arch_fit",
-    "linearmodels.iv.model._IVModelBase": "instruments.instrumental_variables",
-    "statsmodels.discrete.discrete_model.Logit": "glm.binary",
-    "statsmodels.discrete.discrete_model.NegativeBinomial": "dispersion.negative_binomial",
-    "statsmodels.discrete.discrete_model.NegativeBinomialP": "dispersion.negative_binomial",
-    "statsmodels.discrete.discrete_model.Poisson": "glm.poisson",
-    "statsmodels.discrete.discrete_model.Probit": "glm.binary",
-    "statsmodels.genmod.generalized_linear_model.GLM": "glm.generalized_linear_model",
-    "statsmodels.othermod.betareg.BetaModel": "dispersion.beta",
-    "statsmodels.regression.linear_model.GLS": "regression.linear_model",
-    "statsmodels.regression.linear_model.GLSAR": "regression.glsar",
-    "statsmodels.regression.linear_model.WLS": "regression.linear_model",
-    "statsmodels.regression.quantile_regression.QuantReg": "robust_regression.quantile_regression",
-    "statsmodels.regression.recursive_ls.RecursiveLS": "recursive.recursive_least_squares",
-    "statsmodels.robust.robust_linear_model.RLM": "robust_regression.m_estimator",
-    "statsmodels.tsa.ar_model.AutoReg": "regression.autoregression",
-    "statsmodels.tsa.exponential_smoothing.ets.ETSModel": "smoothing.ets",
-    "statsmodels.tsa.holtwinters.model.ExponentialSmoothing": "smoothing.holt_winters",
+    "arch.univariate.base.ARCHModel": "filters.arch_models.arch_fit",
+    "linearmodels.iv.model._IVModelBase": "regression.instruments.instrumental_variables",
+    "statsmodels.discrete.discrete_model.Logit": "regression.glm.binary",
+    "statsmodels.discrete.discrete_model.NegativeBinomial": (
+        "regression.dispersion.negative_binomial"
+    ),
+    "statsmodels.discrete.discrete_model.NegativeBinomialP": (
+        "regression.dispersion.negative_binomial"
+    ),
+    "statsmodels.discrete.discrete_model.Poisson": "regression.glm.poisson",
+    "statsmodels.discrete.discrete_model.Probit": "regression.glm.binary",
+    "statsmodels.genmod.generalized_linear_model.GLM": "regression.glm.generalized_linear_model",
+    "statsmodels.othermod.betareg.BetaModel": "regression.dispersion.beta",
+    "statsmodels.regression.linear_model.GLS": "regression.least_squares.linear_model",
+    "statsmodels.regression.linear_model.GLSAR": "regression.least_squares.glsar",
+    "statsmodels.regression.linear_model.WLS": "regression.least_squares.linear_model",
+    "statsmodels.regression.quantile_regression.QuantReg": "regression.robust.quantile_regression",
+    "statsmodels.regression.recursive_ls.RecursiveLS": "filters.recursive.recursive_least_squares",
+    "statsmodels.robust.robust_linear_model.RLM": "regression.robust.m_estimator",
+    "statsmodels.tsa.ar_model.AutoReg": "regression.least_squares.autoregression",
+    "statsmodels.tsa.exponential_smoothing.ets.ETSModel": "filters.smoothing.ets",
+    "statsmodels.tsa.holtwinters.model.ExponentialSmoothing": "filters.smoothing.holt_winters",
     "statsmodels.tsa.regime_switching.markov_regression.MarkovRegression": (
-        "switching.markov_switching"
+        "filters.switching.markov_switching"
     ),
     "statsmodels.tsa.regime_switching.markov_switching.MarkovSwitching": (
         "uncorrected.markov_switching"
     ),
     "statsmodels.tsa.statespace.dynamic_factor_mq.DynamicFactorMQ": (
-        "vector_statespace.mixed_frequency"
+        "filters.vector_statespace.mixed_frequency"
     ),
-    "statsmodels.tsa.statespace.mlemodel.MLEModel": "statespace.state_space",
-    "statsmodels.tsa.vector_ar.svar_model.SVAR": "vector.vector_autoregression",
-    "statsmodels.tsa.vector_ar.var_model.VAR": "vector.vector_autoregression",
-    "statsmodels.tsa.vector_ar.vecm.VECM": "vector.error_correction",
+    "statsmodels.tsa.statespace.mlemodel.MLEModel": "filters.statespace.state_space",
+    "statsmodels.tsa.vector_ar.svar_model.SVAR": "regression.vector.vector_autoregression",
+    "statsmodels.tsa.vector_ar.var_model.VAR": "regression.vector.vector_autoregression",
+    "statsmodels.tsa.vector_ar.vecm.VECM": "regression.vector.error_correction",
     "statsmodels.base.model.Model": "uncorrected.other_model",
 }
 # Forecasters that are their own result, and keep it in `model_`.
@@ -169,7 +173,7 @@ def _registered_adapter(data: Any, registered: Mapping[type, Adapter]) -> Adapte
 def _expand_fit(fit: Any) -> ResidualExpansion:
     if any(path.startswith("pmdarima.") for path in class_paths(fit)):
         return _inside_pmdarima(fit)
-    module, function = _adapter_name(fit).split(".")
+    module, function = _adapter_name(fit).rsplit(".", 1)
     return getattr(import_module(f"sm_whitenoise.adapters.{module}"), function)(fit)
 
 
@@ -189,11 +193,11 @@ def _inside_pmdarima(wrapper: Any) -> ResidualExpansion:
 def _adapter_name(fit: Any) -> str:
     paths = class_paths(fit)
     if "scipy.optimize._optimize.OptimizeResult" in paths:
-        return "nonlinear.least_squares"
+        return "regression.nonlinear.least_squares"
     if not _FORECASTERS.isdisjoint(paths):
         if not hasattr(fit, "model_"):
             raise not_fitted(fit)
-        return "statsforecast_arima.arima"
+        return "filters.statsforecast_arima.arima"
     if any(path in _BUILT_IN for path in paths):
         raise not_fitted(fit)
     if error := known_reason(fit):
@@ -213,7 +217,7 @@ def _adapter_of_model(fit: Any, model: Any) -> str:
             "Logit to one category against the rest, and pass that."
         )
     target = next((_BUILT_IN[path] for path in class_paths(model) if path in _BUILT_IN), None)
-    estimates = "alpha" if target == "vector.error_correction" else "params"
+    estimates = "alpha" if target == "regression.vector.error_correction" else "params"
     if target is None or not hasattr(unwrapped(fit), estimates):
         raise TypeError(
             f"Cannot test an object of type {type(fit).__name__}. Pass a series, a fitted "
@@ -221,23 +225,25 @@ def _adapter_of_model(fit: Any, model: Any) -> str:
             "at once, and register_adapter adds a type."
         )
     # arch has no `endog`, and that of linearmodels holds regressors.
-    if target.startswith(("arch_models.", "instruments.")):
+    if target.startswith(("filters.arch_models.", "regression.instruments.")):
         return target
     if model.endog is None:
         raise WhiteNoiseError(
             "remove_data() has cleared this model's data, and the test needs them. Fit again, "
             "and keep residual_expansion(result) if you want something small to store."
         )
-    if np.shape(model.endog)[1:] > (1,) and not target.startswith("vector"):
+    if np.shape(model.endog)[1:] > (1,) and not target.startswith(
+        ("regression.vector.", "filters.vector_statespace.")
+    ):
         return _adapter_of_columns(model, target)
     # A linear model that was refitted after the penalty has whitened residuals to read.
-    refitted = target == "regression.linear_model" and hasattr(fit, "wresid")
+    refitted = target == "regression.least_squares.linear_model" and hasattr(fit, "wresid")
     return "uncorrected.regularized" if is_regularized(fit) and not refitted else target
 
 
 def _adapter_of_columns(model: Any, target: str) -> str:
-    if target == "statespace.state_space":
-        return "vector_statespace.vector_state_space"
+    if target == "filters.statespace.state_space":
+        return "filters.vector_statespace.vector_state_space"
     raise TypeError(
         f"This {type(model).__name__} has several outcomes. Fit each on its own and pass that, or "
         "fit them together as VAR(y, exog=x).fit(0)."

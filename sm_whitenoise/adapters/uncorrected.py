@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from sm_whitenoise.adapters.fits import Terms, check_estimates, class_paths, unwrapped
-from sm_whitenoise.adapters.placement import statsmodels_expansion
+from sm_whitenoise.adapters.common.fits import Terms, check_estimates, class_paths, unwrapped
+from sm_whitenoise.adapters.common.placement import statsmodels_expansion
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.numerics import Array
 

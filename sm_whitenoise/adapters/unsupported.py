@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sm_whitenoise.adapters.fits import class_paths
+from sm_whitenoise.adapters.common.fits import class_paths
 
 _STL = (
     "The two-sided smoother of a decomposition such as STL itself correlates the remainder, so "

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from sm_whitenoise.methods.registry import MethodChoice
-from sm_whitenoise.methods.seasons import Period
+from sm_whitenoise.methods.core.registry import MethodChoice
+from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.methods.weighted import Weights
 from sm_whitenoise.pipeline.bands import bands
 from sm_whitenoise.pipeline.by_lag import running_maxima

@@ -1,6 +1,6 @@
 """The front door for checking a model."""
 
-from sm_whitenoise.methods.seasons import Period
+from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.pipeline.check import check
 from sm_whitenoise.pipeline.options import bootstrap_options
 from sm_whitenoise.results.check import ResidualCheck

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from sm_whitenoise.methods.registry import MethodChoice
-from sm_whitenoise.methods.seasons import Period
+from sm_whitenoise.methods.core.registry import MethodChoice
+from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.methods.weighted import Weights
 from sm_whitenoise.pipeline.options import bootstrap_options
 from sm_whitenoise.pipeline.overview import overview

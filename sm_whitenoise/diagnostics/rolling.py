@@ -1,7 +1,7 @@
 """The test over moving windows."""
 
-from sm_whitenoise.methods.registry import MethodChoice
-from sm_whitenoise.methods.seasons import Period
+from sm_whitenoise.methods.core.registry import MethodChoice
+from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.methods.weighted import Weights
 from sm_whitenoise.pipeline.options import bootstrap_options
 from sm_whitenoise.pipeline.windows import Fitter, windows

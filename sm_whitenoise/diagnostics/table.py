@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from sm_whitenoise.methods.seasons import Period
+from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.pipeline.table import Adjustment, TestChoice, table
 from sm_whitenoise.support.seeds import RandomSource, root_seed
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import MARTINGALE, Evaluation, Method
+from sm_whitenoise.methods.core.base import MARTINGALE, Evaluation, Method
 from sm_whitenoise.statistics import laws
 from sm_whitenoise.statistics.lag_selection import (
     automatic_portmanteau,

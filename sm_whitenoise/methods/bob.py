@@ -7,9 +7,9 @@ import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import Evaluation, Method
-from sm_whitenoise.methods.null_distribution import REPORTED_LEVELS, NullDistribution
-from sm_whitenoise.methods.requirements import (
+from sm_whitenoise.methods.core.base import Evaluation, Method
+from sm_whitenoise.methods.core.null_distribution import REPORTED_LEVELS, NullDistribution
+from sm_whitenoise.methods.core.requirements import (
     check_matrix_lags,
     check_no_gaps,
     few_blocks_cautions,

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import Evaluation, Method
-from sm_whitenoise.methods.null_distribution import NullDistribution
-from sm_whitenoise.methods.requirements import (
+from sm_whitenoise.methods.core.base import Evaluation, Method
+from sm_whitenoise.methods.core.null_distribution import NullDistribution
+from sm_whitenoise.methods.core.requirements import (
     check_paired_lags,
 )
 from sm_whitenoise.statistics import functionals, laws

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import SYMMETRIC_MARTINGALE, Evaluation, Method
+from sm_whitenoise.methods.core.base import SYMMETRIC_MARTINGALE, Evaluation, Method
 from sm_whitenoise.statistics import laws
 from sm_whitenoise.statistics.weights import (
     robust_squares,

@@ -6,8 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import Evaluation, Method
-from sm_whitenoise.methods.requirements import (
+from sm_whitenoise.methods.core.base import Evaluation, Method
+from sm_whitenoise.methods.core.requirements import (
     check_paired_lags,
 )
 from sm_whitenoise.statistics import laws

@@ -6,11 +6,11 @@ import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import Details, Evaluation
-from sm_whitenoise.methods.draws import Draws
+from sm_whitenoise.methods.core.base import Details, Evaluation
+from sm_whitenoise.methods.core.draws import Draws
+from sm_whitenoise.methods.core.over_pairs import OverPairs
+from sm_whitenoise.methods.core.searching import SearchingMethod
 from sm_whitenoise.methods.omnibus import Omnibus
-from sm_whitenoise.methods.over_pairs import OverPairs
-from sm_whitenoise.methods.searching import SearchingMethod
 from sm_whitenoise.methods.weighted import WeightedMethod
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling.pvalues import pvalue_from_draws

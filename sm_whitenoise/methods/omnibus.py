@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import UNPUBLISHED, Evaluation
-from sm_whitenoise.methods.draws import Draws, Scoring
-from sm_whitenoise.methods.searching import SearchingMethod
-from sm_whitenoise.methods.seasons import Seasons
+from sm_whitenoise.methods.core.base import UNPUBLISHED, Evaluation
+from sm_whitenoise.methods.core.draws import Draws, Scoring
+from sm_whitenoise.methods.core.searching import SearchingMethod
+from sm_whitenoise.methods.core.seasons import Seasons
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling.pvalues import exceeds, tail_rank
 from sm_whitenoise.statistics.evidence import omnibus_statistic, strongest

@@ -8,9 +8,9 @@ import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import Evaluation, Method
-from sm_whitenoise.methods.bootstrap import BootstrapMethod
-from sm_whitenoise.methods.requirements import (
+from sm_whitenoise.methods.core.base import Evaluation, Method
+from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
+from sm_whitenoise.methods.core.requirements import (
     check_matrix_lags,
     large_matrix_cautions,
 )

@@ -10,8 +10,8 @@ import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import MARTINGALE, SYMMETRIC_MARTINGALE, Evaluation, Method
-from sm_whitenoise.methods.requirements import (
+from sm_whitenoise.methods.core.base import MARTINGALE, SYMMETRIC_MARTINGALE, Evaluation, Method
+from sm_whitenoise.methods.core.requirements import (
     check_matrix_lags,
     large_matrix_cautions,
 )

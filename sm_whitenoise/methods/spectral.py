@@ -1,13 +1,15 @@
-"""The base of the tests that compare the spectral distribution with that of white noise."""
+"""Tests of a flat spectrum: Shao's Cramer-von Mises test, and Kolmogorov-Smirnov."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import Evaluation
-from sm_whitenoise.methods.bootstrap import BootstrapMethod
-from sm_whitenoise.methods.draws import Draws
+from sm_whitenoise.methods.core.base import Evaluation
+from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
+from sm_whitenoise.methods.core.draws import Draws
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.statistics import functionals
 
 # Lag h enters with weight 1 / h, so later ones cost much and add almost nothing.
 _MOST_LAGS = 10_000
@@ -34,3 +36,25 @@ class SpectralMethod(BootstrapMethod):
             f"would change the statistic by {whole - evaluation.statistic:.1e}."
         )
         return replace(evaluation, notes=(note,))
+
+
+class CramerVonMises(SpectralMethod):
+    """The integrated squared distance of the spectral distribution from that of white noise."""
+
+    name = "cvm"
+    title = "Cramer-von Mises bootstrap"
+
+    def statistic(self, scores: Array) -> Array:
+        """Return the integral."""
+        return functionals.cramer_von_mises(scores)
+
+
+class KolmogorovSmirnov(SpectralMethod):
+    """The largest distance of the spectral distribution from that of white noise."""
+
+    name = "ks"
+    title = "Kolmogorov-Smirnov bootstrap"
+
+    def statistic(self, scores: Array) -> Array:
+        """Return the supremum over frequencies."""
+        return functionals.kolmogorov_smirnov(scores)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import UNPUBLISHED, Details
-from sm_whitenoise.methods.draws import Draws, Scoring
-from sm_whitenoise.methods.searching import SearchingMethod
+from sm_whitenoise.methods.core.base import UNPUBLISHED, Details
+from sm_whitenoise.methods.core.draws import Draws, Scoring
+from sm_whitenoise.methods.core.searching import SearchingMethod
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.statistics import functionals
 from sm_whitenoise.statistics.weights import (

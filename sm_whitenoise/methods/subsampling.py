@@ -6,9 +6,9 @@ import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import Evaluation, Method
-from sm_whitenoise.methods.null_distribution import NullDistribution
-from sm_whitenoise.methods.requirements import (
+from sm_whitenoise.methods.core.base import Evaluation, Method
+from sm_whitenoise.methods.core.null_distribution import NullDistribution
+from sm_whitenoise.methods.core.requirements import (
     check_no_gaps,
 )
 from sm_whitenoise.resampling.subsampling import subsample_covariances

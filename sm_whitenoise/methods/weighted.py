@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import Details
-from sm_whitenoise.methods.bootstrap import BootstrapMethod
-from sm_whitenoise.methods.draws import Scoring
+from sm_whitenoise.methods.core.base import Details
+from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
+from sm_whitenoise.methods.core.draws import Scoring
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.statistics.weights import inverse_sd_weights, ljung_box_weights
 from sm_whitenoise.support.arguments import (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.methods.base import Evaluation, Method
+from sm_whitenoise.methods.core.base import Evaluation, Method
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.pipeline.prepare import Prepared
 from sm_whitenoise.pipeline.remedies import REMEDIES, Remedies

@@ -7,9 +7,9 @@ import pandas as pd
 
 from sm_whitenoise.errors import warn
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.methods.base import Evaluation
-from sm_whitenoise.methods.bootstrap import BootstrapMethod
-from sm_whitenoise.methods.draws import Draws
+from sm_whitenoise.methods.core.base import Evaluation
+from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
+from sm_whitenoise.methods.core.draws import Draws
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.pipeline.findings import find_by_lag, notes_on_a_pass
 from sm_whitenoise.pipeline.options import Options

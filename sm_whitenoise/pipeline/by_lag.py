@@ -8,7 +8,7 @@ import pandas as pd
 
 from sm_whitenoise.errors import warn
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.methods.bootstrap import BootstrapMethod
+from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.pipeline.findings import find_by_lag
 from sm_whitenoise.pipeline.options import Options

@@ -6,7 +6,7 @@ import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError, collect_cautions, warn
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.methods.bootstrap import BootstrapMethod
+from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.methods.maxcorr import MaxCorrelation
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.pipeline.bands import bands_and_test

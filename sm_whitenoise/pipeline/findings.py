@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sm_whitenoise.methods.base import Evaluation, Method
-from sm_whitenoise.methods.bootstrap import BootstrapMethod
-from sm_whitenoise.methods.draws import Draws
+from sm_whitenoise.methods.core.base import Evaluation, Method
+from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
+from sm_whitenoise.methods.core.draws import Draws
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.pipeline.advice import explain
 from sm_whitenoise.pipeline.options import Options

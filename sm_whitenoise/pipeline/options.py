@@ -8,9 +8,9 @@ from typing import Generic, Self, TypeVar, cast
 from sm_whitenoise.adapters.dispatch import expand
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.methods.base import Method
-from sm_whitenoise.methods.bootstrap import BootstrapMethod
-from sm_whitenoise.methods.registry import bootstrap_methods
+from sm_whitenoise.methods.core.base import Method
+from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
+from sm_whitenoise.methods.core.registry import bootstrap_methods
 from sm_whitenoise.methods.user_defined import UserDefined
 from sm_whitenoise.support.arguments import check_choice, check_flags, check_signif, reject_unused
 

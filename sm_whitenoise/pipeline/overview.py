@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sm_whitenoise.errors import collect_cautions, warn
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.methods.bootstrap import BootstrapMethod
+from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.methods.maxcorr import MaxCorrelation
 from sm_whitenoise.pipeline.bands import bands_and_test
 from sm_whitenoise.pipeline.findings import only_in_squares

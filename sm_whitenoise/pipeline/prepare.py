@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sm_whitenoise.adapters.time_index import seasonal_periods
+from sm_whitenoise.adapters.data.time_index import seasonal_periods
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.checks import check_each_varies
@@ -12,8 +12,8 @@ from sm_whitenoise.expansion.estimators import optimum_cautions
 from sm_whitenoise.expansion.standardize import standardize
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.expansion.transforms import centred
-from sm_whitenoise.methods.base import Method
-from sm_whitenoise.methods.registry import all_methods
+from sm_whitenoise.methods.core.base import Method
+from sm_whitenoise.methods.core.registry import all_methods
 from sm_whitenoise.pipeline.options import Options
 
 _SHORT_SAMPLE = 50

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sm_whitenoise.methods.null_distribution import REPORTED_LEVELS
+from sm_whitenoise.methods.core.null_distribution import REPORTED_LEVELS
 from sm_whitenoise.pipeline.advice import explain
 from sm_whitenoise.pipeline.run import Run
 from sm_whitenoise.results.formatting import format_lags

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sm_whitenoise.errors import warn
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.methods.base import Evaluation, Method
+from sm_whitenoise.methods.core.base import Evaluation, Method
 from sm_whitenoise.pipeline.findings import Findings, find
 from sm_whitenoise.pipeline.options import Options
 from sm_whitenoise.pipeline.prepare import Prepared, prepare

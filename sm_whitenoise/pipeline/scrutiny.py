@@ -7,7 +7,7 @@ import numpy as np
 
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.base import Method
+from sm_whitenoise.methods.core.base import Method
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.pipeline.outliers import hidden_correlation
 from sm_whitenoise.pipeline.stretch import products_behind, responsible_stretch, row_label

@@ -1,6 +1,6 @@
 """One input through every step."""
 
-from sm_whitenoise.methods.base import Method
+from sm_whitenoise.methods.core.base import Method
 from sm_whitenoise.pipeline.options import Options
 from sm_whitenoise.pipeline.report import report
 from sm_whitenoise.pipeline.run import run

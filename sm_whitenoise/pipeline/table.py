@@ -7,12 +7,12 @@ from typing import Literal, NamedTuple, cast, get_args
 import numpy as np
 import pandas as pd
 
-from sm_whitenoise.adapters.containers import named_inputs
+from sm_whitenoise.adapters.data.containers import named_inputs
 from sm_whitenoise.adapters.dispatch import expand
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.methods.base import Method
-from sm_whitenoise.methods.registry import all_methods
+from sm_whitenoise.methods.core.base import Method
+from sm_whitenoise.methods.core.registry import all_methods
 from sm_whitenoise.pipeline.options import Choice, Options, choose_bootstrap_method
 from sm_whitenoise.pipeline.run import run
 from sm_whitenoise.resampling.multipliers import sharing_multipliers

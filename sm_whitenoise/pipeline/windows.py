@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters import dispatch
-from sm_whitenoise.adapters.series import in_time_order, read_series
+from sm_whitenoise.adapters.data.series import in_time_order, read_series
 from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.arrays import observed_rows
 from sm_whitenoise.expansion.transforms import updated
-from sm_whitenoise.methods.base import UNPUBLISHED
-from sm_whitenoise.methods.bootstrap import BootstrapMethod
+from sm_whitenoise.methods.core.base import UNPUBLISHED
+from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.pipeline.options import Options
 from sm_whitenoise.pipeline.run import run

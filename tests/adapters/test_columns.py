@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.tsa.api import VAR, VARMAX
 
 from sm_whitenoise import WhiteNoiseError, whitenoise_table
-from sm_whitenoise.adapters.fits import Terms
-from sm_whitenoise.adapters.placement import statsmodels_expansion
-from sm_whitenoise.adapters.series import series_expansion
+from sm_whitenoise.adapters.common.fits import Terms
+from sm_whitenoise.adapters.common.placement import statsmodels_expansion
+from sm_whitenoise.adapters.data.series import series_expansion
 
 VALUES = np.random.default_rng(0).normal([0, 5, -2], [1, 2, 3], size=(80, 3))
 FRAME = pd.DataFrame(VALUES, pd.date_range("2020", periods=80), list("abc"))

@@ -11,7 +11,7 @@ from sm_whitenoise import (
     whitenoise_table,
     whitenoise_test,
 )
-from sm_whitenoise.adapters.containers import named_inputs
+from sm_whitenoise.adapters.data.containers import named_inputs
 from sm_whitenoise.processes import arma
 
 DATES = pd.date_range("2020-01-01", periods=80, name="ds")

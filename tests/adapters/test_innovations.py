@@ -5,8 +5,8 @@ from statsmodels.tsa.api import ARIMA, SARIMAX
 from statsmodels.tsa.innovations.arma_innovations import arma_innovations
 
 from sm_whitenoise import residual_expansion
-from sm_whitenoise.adapters import kalman, statespace
-from sm_whitenoise.adapters.innovations import exact_errors
+from sm_whitenoise.adapters.filters import kalman, statespace
+from sm_whitenoise.adapters.filters.innovations import exact_errors
 from sm_whitenoise.processes import arma, iid
 
 Y, X = arma(200, [0.5, -0.4], [0.3], rng=0), iid(400, rng=1).reshape(200, 2)

@@ -20,7 +20,7 @@ from statsmodels.tsa.deterministic import (
 )
 
 from sm_whitenoise import WhiteNoiseError, WhiteNoiseWarning, residual_expansion
-from sm_whitenoise.adapters.regression import autoregression
+from sm_whitenoise.adapters.regression.least_squares import autoregression
 from sm_whitenoise.processes import arma, iid
 from tests.adapters.helpers import assert_alike, notes, run
 

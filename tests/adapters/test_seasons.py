@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sm_whitenoise.adapters.time_index import seasonal_periods
+from sm_whitenoise.adapters.data.time_index import seasonal_periods
 from tests.adapters.calendars import DAYS, GOOD, MONTHS
 
 

@@ -8,7 +8,7 @@ from statsmodels.tsa.statespace.exponential_smoothing import ExponentialSmoothin
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from sm_whitenoise import WhiteNoiseError, WhiteNoiseWarning, residual_expansion, whitenoise_test
-from sm_whitenoise.adapters import kalman
+from sm_whitenoise.adapters.filters import kalman
 from sm_whitenoise.errors import collect_cautions
 from sm_whitenoise.processes import arma, iid
 from tests.adapters.helpers import assert_alike, long_season, notes, run

@@ -20,8 +20,8 @@ from sm_whitenoise import (
     rolling_whitenoise_test,
     whitenoise_table,
 )
+from sm_whitenoise.adapters.data.time_index import seasonal_periods
 from sm_whitenoise.adapters.dispatch import expand
-from sm_whitenoise.adapters.time_index import seasonal_periods
 from sm_whitenoise.processes import arma, iid
 from tests.adapters.calendars import (
     BUSINESS,

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.api import VAR, VECM, AutoReg
 
 from sm_whitenoise import WhiteNoiseError, residual_expansion
-from sm_whitenoise.adapters.vector import error_correction, vector_autoregression
+from sm_whitenoise.adapters.regression.vector import error_correction, vector_autoregression
 from sm_whitenoise.support.limits import MAX_SERIES
 from tests.zoo.vector import ERROR_CORRECTING, structural, varma
 
@@ -169,6 +169,6 @@ def test_too_many_series_are_refused_before_memory_is_taken():
 
 
 def test_too_many_coefficients_are_refused(monkeypatch):
-    monkeypatch.setattr("sm_whitenoise.adapters.vector.MAX_CELLS", 1000)
+    monkeypatch.setattr("sm_whitenoise.adapters.regression.vector.MAX_CELLS", 1000)
     with pytest.raises(WhiteNoiseError, match="number of coefficients is 1,180"):
         vector_autoregression(VAR(ROWS).fit(2))

@@ -10,7 +10,7 @@ from statsmodels.datasets import macrodata
 from statsmodels.tsa.api import VARMAX, DynamicFactor, DynamicFactorMQ
 
 from sm_whitenoise import WhiteNoiseError
-from sm_whitenoise.adapters.vector_statespace import mixed_frequency, vector_state_space
+from sm_whitenoise.adapters.filters.vector_statespace import mixed_frequency, vector_state_space
 from sm_whitenoise.support.limits import MAX_SERIES
 from tests.zoo.vector import (
     AR,
@@ -235,6 +235,6 @@ def test_too_many_series_are_refused():
 
 
 def test_too_large_a_derivative_is_refused(monkeypatch):
-    monkeypatch.setattr("sm_whitenoise.adapters.vector_statespace.MAX_CELLS", 1000)
+    monkeypatch.setattr("sm_whitenoise.adapters.filters.vector_statespace.MAX_CELLS", 1000)
     with pytest.raises(WhiteNoiseError, match="covariances' derivative"):
         vector_state_space(plain())

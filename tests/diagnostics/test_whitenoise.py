@@ -13,7 +13,7 @@ from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
 from sm_whitenoise import WhiteNoiseError, WhiteNoiseWarning, whitenoise_test
 from sm_whitenoise.errors import collect_cautions
-from sm_whitenoise.methods.registry import bootstrap_methods
+from sm_whitenoise.methods.core.registry import bootstrap_methods
 from sm_whitenoise.processes import arma, garch, iid
 from tests import literal
 

@@ -1,0 +1,1 @@
+"""Plain series and collections of them, with their dates and any text."""

@@ -1,0 +1,115 @@
+"""Containers of many series or fits, each to be tested on its own."""
+
+from collections.abc import Hashable, Mapping, ValuesView
+from types import GeneratorType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_scalar
+from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
+
+from sm_whitenoise.adapters.data.series import is_array_like, is_frame, is_long_frame
+from sm_whitenoise.adapters.data.time_index import time_order
+from sm_whitenoise.adapters.dispatch import expand, is_series
+from sm_whitenoise.errors import WhiteNoiseError
+
+Named = list[tuple[Hashable, object]]
+
+
+def named_inputs(data: Any, *, joint: bool = False) -> Named:
+    """Return each series or fit that ``data`` holds, by name. ``joint`` keeps frames whole."""
+    inputs = _inputs(data, joint)
+    if not inputs:
+        raise WhiteNoiseError("There is nothing to test: data holds no series.")
+    return inputs
+
+
+def _inputs(data: Any, joint: bool) -> Named:
+    if isinstance(data, SeriesGroupBy | DataFrameGroupBy):
+        return _groups(data, joint)
+    if isinstance(data, GeneratorType | map | ValuesView):
+        data = list(data)
+    if isinstance(data, Mapping):
+        return list(data.items())
+    if not (isinstance(data, pd.DataFrame) or is_series(data)):
+        expansion = expand(data)
+        return [(expansion.name or expansion.model or "series", expansion)]
+    if is_long_frame(data):
+        return _groups(_in_pandas(data).groupby("unique_id", observed=True, dropna=False), joint)
+    if joint and getattr(data, "ndim", 2 if is_frame(data) else 1) == 2:
+        return [("all columns", data)]
+    if isinstance(data, pd.DataFrame):
+        return list(data.items())
+    if isinstance(data, pd.Series) and data.dtype == object and _holds_inputs(data):
+        return list(data.items())
+    is_objects = isinstance(data, np.ndarray) and data.dtype == object and data.ndim == 1
+    if (is_objects or isinstance(data, list | tuple)) and _holds_inputs(data):
+        return _listed(data)
+    if is_frame(data):
+        return [(column, data[column]) for column in data.columns]
+    if isinstance(data, np.ndarray) and data.ndim == 2:
+        return list(enumerate(data.T))
+    name = getattr(data, "name", None)
+    return [("series" if name is None else name, data)]
+
+
+def _holds_inputs(items: Any) -> bool:
+    """Return whether any item is more than one value. Fits are known only as not being values."""
+    one_of_each_type = {type(item): item for item in items}.values()
+    return not all(map(_is_value, one_of_each_type))
+
+
+def _is_value(item: Any) -> bool:
+    if is_array_like(item):
+        return getattr(item, "ndim", 1) == 0 or len(item) == 1
+    return item is None or is_scalar(item)
+
+
+def _listed(items: Any) -> Named:
+    """Name the items by their own names if these tell them apart, and else by position."""
+    names = [getattr(item, "name", None) if is_array_like(item) else None for item in items]
+    distinct = len({name for name in names if isinstance(name, str) and name}) == len(items)
+    return list(zip(names, items, strict=True)) if distinct else list(enumerate(items))
+
+
+def _in_pandas(frame: Any) -> Any:
+    if isinstance(frame, pd.DataFrame):
+        return frame
+    # Through NumPy, since polars' own conversion needs pyarrow.
+    return pd.DataFrame({column: frame[column].to_numpy() for column in frame.columns})
+
+
+def _groups(grouped: Any, joint: bool) -> Named:
+    """Name each series by its group, and by its column too if there are several."""
+    inputs: Named = []
+    for key, group in grouped:
+        if not len(group):
+            continue
+        name = key[0] if isinstance(key, tuple) and len(key) == 1 else key
+        if isinstance(group, pd.Series):
+            inputs.append((name, group))
+            continue
+        columns = _dated(group.loc[:, [label not in grouped.exclusions for label in group]])
+        if joint:
+            inputs.append((name, columns))
+            continue
+        several = columns.shape[1] > 1
+        inputs += [((name, label) if several else name, rows) for label, rows in columns.items()]
+    return inputs
+
+
+def _dated(frame: Any) -> Any:
+    """Order and index the rows by their ``ds`` column, or by their only column of dates."""
+    times = [label for label in frame if label == "ds"]
+    if not times and frame.index.nlevels == 1 and frame.index.dtype.kind in "iu":
+        times = [label for label, dtype in frame.dtypes.items() if _is_date(dtype)]
+    if len(times) != 1:
+        return frame
+    frame = frame.set_index(times[0])
+    order = time_order(frame.index)
+    return frame if order is None else frame.iloc[order]
+
+
+def _is_date(dtype: Any) -> bool:
+    return dtype.kind == "M" or isinstance(dtype, pd.PeriodDtype)

@@ -1,0 +1,130 @@
+"""The one reading of an index that series and fits share."""
+
+from collections.abc import Sized
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sm_whitenoise.adapters.data.time_index.levels import Layout, Panel, read_levels
+from sm_whitenoise.adapters.data.time_index.spacing import (
+    Spacing,
+    periods_by_counting,
+    periods_of_step,
+    read_spacing,
+)
+from sm_whitenoise.adapters.data.time_index.times import (
+    Order,
+    Times,
+    clock_changes,
+    direction,
+    read_times,
+    spells_months,
+)
+from sm_whitenoise.numerics import Mask
+
+
+class Timeline(NamedTuple):
+    """What an index says about its rows."""
+
+    order: Order = "forward"
+    times: Times | None = None
+    spacing: Spacing | None = None
+    panel: Panel = "no"
+    # The levels that name a panel's series.
+    entities: tuple[int, ...] = ()
+    # The first row whose date is missing, and the first whose date repeats its neighbour's.
+    undated: int | None = None
+    repeated: int | None = None
+
+
+def read_index(labels: Any, adjacent: Mask | None = None) -> Timeline:
+    """Read any labels. ``adjacent`` is False at each step across rows that a model dropped."""
+    if _says_nothing(labels):
+        return Timeline()
+    if _has_frequency(labels):
+        return Timeline("forward" if labels.freq.n > 0 else "reversed", read_times(labels))
+    return _read_rows(_as_index(labels), adjacent)
+
+
+def _read_rows(index: Any, adjacent: Mask | None = None) -> Timeline:
+    times, panel, entities = _layout(index)
+    if times is None or panel != "no":
+        return Timeline(times=times, panel=panel, entities=entities)
+    if times.dates is not None and times.dates.hasnans:
+        return Timeline("shuffled", times, undated=int(times.dates.isna().argmax()))
+    order = direction(times)
+    if order == "shuffled":
+        stacked = times.certain and len(pd.unique(times.ticks)) <= len(index) / 2
+        return Timeline(order, times, panel="yes" if stacked else "no")
+    if times.unit is None:
+        return Timeline(order, times)
+    moves = times.ticks[1:] != times.ticks[:-1]
+    ties = np.flatnonzero(~moves if moves.all() else ~moves & ~clock_changes(times))
+    spacing = read_spacing(times, moves if adjacent is None else moves & adjacent)
+    return Timeline(order, times, spacing, repeated=int(ties[0]) + 1 if len(ties) else None)
+
+
+def time_order(index: Any) -> Any:
+    """Return the positions that sort a pandas index by time, or None if none are needed."""
+    times = _layout(index).times if len(index) else None
+    if times is None or direction(times) == "forward":
+        return None
+    return np.argsort(times.ticks, kind="stable")
+
+
+def seasonal_periods(labels: Any) -> tuple[int, ...]:
+    """Return the seasonal periods that an index implies, in rows, shortest first.
+
+    Quarters give 4, months 12, weeks 52, business days 5, and days 7 and 365. Finer steps give
+    the rows of a day and of a week. A row that repeats a label is taken for a gap.
+    """
+    if _says_nothing(labels):
+        return ()
+    if _has_frequency(labels):
+        freq = labels.freq
+        if type(freq) is pd.offsets.BusinessDay and abs(freq.n) == 1:
+            return (5,)
+        if not isinstance(freq, pd.offsets.BusinessDay | pd.offsets.BusinessHour):
+            span = abs(int(labels.asi8[-1]) - int(labels.asi8[0]))
+            tick = np.timedelta64(1, labels.unit) / np.timedelta64(1, "s")
+            return periods_of_step(span * tick / (len(labels) - 1))
+    timeline = _read_rows(_as_index(labels))
+    times, spacing = timeline.times, timeline.spacing
+    if times is None or spacing is None:
+        return (12,) if times is not None and spells_months(times) else ()
+    dated = np.append(True, times.ticks[1:] != times.ticks[:-1])
+    if timeline.repeated is not None:
+        spacing = read_spacing(times, dated[:-1] & dated[1:])
+    if spacing is None or spacing.breaks > spacing.steps / 2:
+        return ()
+    if spacing.closes:
+        return periods_by_counting(times, dated, spacing.step)
+    return periods_of_step(spacing.step)
+
+
+def _says_nothing(labels: object) -> bool:
+    if isinstance(labels, pd.RangeIndex | range) and labels.step > 0:
+        return True
+    return not isinstance(labels, Sized) or len(labels) < 2
+
+
+def _has_frequency(labels: object) -> bool:
+    # A PeriodIndex has a frequency even if its periods are shuffled.
+    return isinstance(labels, pd.DatetimeIndex | pd.TimedeltaIndex) and labels.freq is not None
+
+
+def _as_index(labels: Any) -> Any:
+    if isinstance(labels, pd.Index):
+        return labels
+    try:
+        return pd.Index(labels)
+    except (TypeError, ValueError, NotImplementedError):
+        # A user's labels need only be something that can be sliced.
+        return pd.RangeIndex(len(labels))
+
+
+def _layout(index: Any) -> Layout:
+    if index.nlevels > 1:
+        return read_levels(index)
+    return Layout(read_times(index.get_level_values(0)))

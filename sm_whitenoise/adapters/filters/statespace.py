@@ -1,0 +1,195 @@
+"""Univariate state-space models: ARIMA, SARIMAX, UnobservedComponents and the rest."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sm_whitenoise.adapters.common.bounds import Bounds, bounds_of_transform
+from sm_whitenoise.adapters.common.fits import (
+    Terms,
+    carried_over,
+    check_estimates,
+    check_imperfect,
+    class_paths,
+    declared_period,
+    fixed_notes,
+    not_reproduced,
+    origin_unknown,
+    unwrapped,
+    was_optimized,
+)
+from sm_whitenoise.adapters.common.likelihood import (
+    Filter,
+    Filtered,
+    likelihood_terms,
+    numerical_slopes,
+    reproduces,
+)
+from sm_whitenoise.adapters.common.placement import statsmodels_expansion
+from sm_whitenoise.adapters.filters import kalman
+from sm_whitenoise.adapters.filters.diffuse import read_start
+from sm_whitenoise.adapters.filters.innovations import arima_filter
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion import ResidualExpansion
+from sm_whitenoise.expansion.checks import check_count, check_variation
+from sm_whitenoise.expansion.residuals import Family
+from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.support.limits import MIN_OBSERVATIONS
+
+# A user's subclass may discard imaginary parts without a word, so it gets differences.
+_COMPLEX_SAFE = (
+    "statsmodels.tsa.arima.model",
+    "statsmodels.tsa.statespace.sarimax",
+    "statsmodels.tsa.statespace.structural",
+)
+_REMEDY = (
+    "Rescale the data so that the residuals are of order one, and fit again by maximum likelihood "
+    "with maxiter=2000; if that fails, add method='nm'. ARIMA takes both in method_kwargs."
+)
+
+
+def state_space(fit: Any) -> ResidualExpansion:
+    """Expand the standardized one-step forecast errors."""
+    params, values = check_estimates(fit.params), fit.model.endog[:, 0]
+    check_variation(values[~np.isnan(values)])
+    terms, used = _by_innovations(fit, params) or _by_kalman_filter(fit, params)
+    return statsmodels_expansion(fit.model, _described(terms, fit.model), used)
+
+
+def _by_innovations(fit: Any, params: Array) -> tuple[Terms, Mask] | None:
+    """Take the quick way, where it gives the fit's own errors and variances."""
+    model, results = fit.model, unwrapped(fit)
+    stored = results.standardized_forecasts_error
+    used = np.arange(len(model.endog)) >= model.loglikelihood_burn
+    if stored is None or used.sum() < MIN_OBSERVATIONS:
+        return None
+    names = list(model.param_names)
+    if not (run := arima_filter(model, names, params)):
+        return None
+    with np.errstate(all="ignore"):
+        errors, spread = run(params)
+        if not reproduces(errors / spread, stored[0, used], 1.0):
+            return None
+    check_imperfect(errors, model.endog[used, 0])
+    return _terms(fit, model, names, run, params, (stored[0, used] * spread, spread)), used
+
+
+def _by_kalman_filter(fit: Any, params: Array) -> tuple[Terms, Mask]:
+    model = kalman.working_copy(fit.model)
+    used = ~np.isnan(model.endog[:, 0])
+    kalman.check_responsive(model, params)
+    errors, variances = kalman.forecast_errors(model, params)
+    start = read_start(model, params, errors, variances)
+    used &= ~start.rows
+    check_count(int(used.sum()))
+    check_imperfect(errors[used], model.endog[used, 0])
+    if not (variances[used] > _smallest_variance(model)).all():
+        raise WhiteNoiseError(
+            "The model's forecast variance is so small that statsmodels' filter takes it for zero "
+            "and ignores the data. Rescale the data so that the residuals are of order one, and "
+            "fit again."
+        )
+    spread = np.sqrt(variances[used])
+
+    def run(point: Array) -> Filtered:
+        moved_errors, moved_variances = kalman.forecast_errors(model, point)
+        return moved_errors[used], np.sqrt(moved_variances[used])
+
+    if _is_same_filter(fit, model, params, used, errors, spread):
+        terms = _terms(fit, model, list(model.param_names), run, params, (errors[used], spread))
+    else:
+        terms = not_reproduced(np.asarray(unwrapped(fit).standardized_forecasts_error)[0, used])
+    return terms.remarked(cautions=start.cautions), used
+
+
+def _smallest_variance(model: Any) -> float:
+    """Return the absolute tolerance below which the filter stops updating."""
+    if model.ssm.filter_concentrated:
+        return 0.0
+    return 1e-10 if model.ssm.filter_univariate else 2e-12
+
+
+def _is_same_filter(
+    fit: Any, model: Any, params: Array, used: Mask, errors: Array, spread: Array
+) -> bool:
+    stored = unwrapped(fit).forecasts_error
+    if stored is None or reproduces(errors[used], stored[0, used], spread):
+        return True
+    # On small data the fit's filter declared a steady state early, where ours does not.
+    hasty = kalman.working_copy(model)
+    hasty.ssm.tolerance = fit.model.ssm.tolerance
+    return reproduces(kalman.forecast_errors(hasty, params)[0][used], stored[0, used], spread)
+
+
+def _unless_likelihood(fit: Any, resid: Array) -> Terms | None:
+    """Return the fit's terms, or None if it is maximum likelihood or its equivalent."""
+    if was_optimized(fit):
+        return None
+    details = getattr(fit, "fit_details", None)
+    if details is None:
+        carried = "different dataset" in fit.cov_kwds.get("description", "")
+        return carried_over(resid) if carried else origin_unknown(resid)
+    # Read it as a dict: a copied Bunch keeps its keys but loses its attributes.
+    estimator = details.get("arma_estimator")
+    by_likelihood = "minimize_results" in details or estimator in ("statespace", "innovations_mle")
+    if by_likelihood or not (fit.model.k_ma or fit.model.k_seasonal_ma):
+        return None
+    return Terms(
+        resid,
+        refusal="With moving-average terms, the innovations and Hannan-Rissanen estimators "
+        "are not equivalent to maximum likelihood; fit with method='statespace'.",
+    )
+
+
+def _terms(
+    fit: Any, model: Any, all_names: list[str], run: Filter, params: Array, fitted: Filtered
+) -> Terms:
+    if other := _unless_likelihood(fit, fitted[0] / fitted[1]):
+        return other
+    fixed = set(fit.fixed_params)
+    free = np.array([name not in fixed for name in all_names], dtype=bool)
+    names = [name for name in all_names if name not in fixed]
+    complex_safe = type(model).__module__ in _COMPLEX_SAFE
+    slopes = numerical_slopes(run, params, fitted, free, complex_step=complex_safe)
+    if model.ssm.filter_concentrated:
+        slopes, names = slopes.with_common_scale(), [*names, "log scale"]
+    terms = likelihood_terms(slopes, names, _bounds(model, params).of(free), _REMEDY)
+    return terms.remarked(notes=fixed_notes([name for name in all_names if name in fixed]))
+
+
+def _bounds(model: Any, params: Array) -> Bounds:
+    with np.errstate(all="ignore"):
+        # An estimate that rounds to the edge has no unconstrained value, so step just inside.
+        for point in (params, params * (1 - 1e-9), params * (1 + 1e-9)):
+            unconstrained = np.asarray(model.untransform_params(point), dtype=float)
+            if np.isfinite(unconstrained).all():
+                break
+        return bounds_of_transform(
+            lambda values: np.asarray(model.transform_params(values), dtype=float), unconstrained
+        )
+
+
+def _described(terms: Terms, model: Any) -> Terms:
+    label, paths = type(model).__name__, class_paths(model)
+    family: Family = "state_space"
+    if "statsmodels.tsa.statespace.sarimax.SARIMAX" in paths:
+        label += f"{tuple(model.order)}"
+        label += f"x{tuple(model.seasonal_order)}" if any(model.seasonal_order[:3]) else ""
+        family, periods = "arima", [model.seasonal_periods]
+    elif "statsmodels.tsa.statespace.exponential_smoothing.ExponentialSmoothing" in paths:
+        family, periods = "smoothing", [model.seasonal_periods]
+    elif "statsmodels.tsa.statespace.structural.UnobservedComponents" in paths:
+        periods = [model.seasonal_periods, *model.freq_seasonal_periods]
+    else:
+        # A user's own class may follow statsmodels' naming.
+        periods = [*np.ravel(getattr(model, "seasonal_periods", ()))]
+        periods += getattr(model, "freq_seasonal_periods", ())
+    return replace(
+        terms,
+        model=label,
+        residual="standardized one-step forecast errors",
+        family=family,
+        period=declared_period(*periods),
+        common_scale=True,
+    )

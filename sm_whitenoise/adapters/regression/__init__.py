@@ -1,0 +1,1 @@
+"""Regressions: least squares, robust, GLM, instruments, nonlinear and VAR."""

@@ -1,0 +1,1 @@
+"""The bases of the tests, and what they hand back."""

@@ -1,0 +1,114 @@
+"""One run of the multiplier bootstrap: the sample's score at each lag, and its draws."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion.standardized import StandardizedExpansion
+from sm_whitenoise.methods.core.null_distribution import NullDistribution
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.resampling.engine import Scheme, draw_correlations
+from sm_whitenoise.resampling.pvalues import critical_value
+from sm_whitenoise.resampling.tally import Tally
+from sm_whitenoise.support.parallel import with_progress
+from sm_whitenoise.support.seeds import RandomSource, seeded
+
+
+class Scoring(NamedTuple):
+    """The factors that turn sqrt(n) times a correlation into a score, at each lag drawn.
+
+    ``bias`` is removed first from the sums of products, in the sample and in the draws. With
+    ``sample_keeps_bias`` the sample is left as it is, and each draw's score is biased as much.
+    """
+
+    sample_weights: Array
+    draw_weights: Array
+    bias: Array | None = None
+    sample_keeps_bias: bool = False
+
+
+class Draws:
+    """The sample's scores from ``min_lag`` on, and a source of their draws under white noise."""
+
+    def __init__(
+        self,
+        standardized: StandardizedExpansion,
+        lags: int,
+        min_lag: int,
+        scoring: Scoring,
+        scheme: Scheme,
+        rng: RandomSource,
+        cautions: tuple[str, ...],
+    ) -> None:
+        self.standardized, self.min_lag, self.scheme = standardized, min_lag, scheme
+        self.acf, self.cautions = standardized.acf(lags), cautions
+        self.tally: Tally | None = None
+        self.seed: int | None = None
+        self.scoring, self._rng = scoring, rng
+        self._tested = tested = slice(min_lag - 1, len(scoring.sample_weights))
+        self._units = np.sqrt(standardized.nobs) * scoring.sample_weights[tested]
+        bias = 0.0 if scoring.bias is None else scoring.bias[tested] / standardized.nobs
+        self._centre: Array | float = 0.0 if scoring.sample_keeps_bias else bias
+        self._shift = bias * self._units if scoring.sample_keeps_bias else None
+        self.observed = (self.acf[tested] - self._centre) * self._units
+        self._first_lag: list[Array] = []
+
+    def __iter__(self) -> Iterator[Array]:
+        """Yield the draws in batches ``(draws, *observed.shape)``, free to overwrite."""
+        generator, self.seed = seeded(self._rng)
+        weights = self.scoring.draw_weights[self._tested]
+        unweighted, varied = (weights == 1).all(), False
+        batches = draw_correlations(
+            self.standardized, self._tested.stop, self.scheme, generator, self.scoring.bias
+        )
+        for flat in with_progress(batches, self.scheme.n_resamples, "Draws", None, size=len):
+            batch = flat.reshape(len(flat), -1, *self.acf.shape[1:])[:, self._tested]
+            varied = varied or bool(np.abs(batch[:1]).max() > 1e-9 or np.abs(batch).max() > 1e-9)
+            if not unweighted:
+                batch *= weights
+            if self._shift is not None:
+                batch += self._shift
+            self._first_lag.append(batch[:, 0].copy())
+            if self.tally is not None:
+                self.tally.add(batch)
+            yield batch
+        if not varied:
+            raise WhiteNoiseError(
+                "No two non-zero values lie within the lags tested, or estimation has fixed "
+                "those correlations exactly, so there is nothing to resample. Test more lags."
+            )
+
+    def null_distribution(self, statistics: list[Array], statistic: float) -> NullDistribution:
+        """Refer the sample's statistic to those of the batches."""
+        scheme = self.scheme
+        return NullDistribution.from_draws(
+            scheme.describe(),
+            np.concatenate(statistics),
+            statistic,
+            block_size=scheme.block_size,
+            seed=self.seed,
+        )
+
+    def band(self, thresholds: Array | float) -> tuple[Array, Array]:
+        """Return the autocorrelations, low and high, at which each score meets a threshold."""
+        half_widths = np.broadcast_to(
+            thresholds / np.maximum(self._units, 1e-100), self.observed.shape
+        )
+        return np.maximum(self._centre - half_widths, -1.0), np.minimum(
+            self._centre + half_widths, 1.0
+        )
+
+    def first_lag(self, signif: float) -> tuple[float, float, float]:
+        """Return the correlation at the first lag tested, and its band, once the draws are made.
+
+        For several series it is that of the strongest pair, with a band that covers every pair.
+        """
+        sizes = np.abs(np.concatenate(self._first_lag)).reshape(self.scheme.n_resamples, -1)
+        band = self.band(critical_value(sizes.max(axis=1), signif))
+        pair = np.abs(self.observed[0]).argmax()
+        value, lower, upper = (
+            float(np.ravel(rows[0])[pair]) for rows in (self.acf[self._tested], *band)
+        )
+        return value, lower, upper
