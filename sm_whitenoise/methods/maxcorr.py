@@ -43,23 +43,34 @@ class MaxCorrelation(SearchingMethod, WeightedMethod, OverPairs):
         return WeightedMethod.details(self, standardized) + self.seasons(standardized).details(role)
 
     def evaluate(self, standardized: StandardizedExpansion, signif: float) -> Evaluation:
-        """Run the test, and look again at a verdict that could mislead."""
+        """Take the maximum up to the lag that was given, or else up to the automatic one."""
         if self.lags is not None:
-            evaluation = super().evaluate(standardized, signif)
-        elif standardized.n_series == 1:
-            evaluation = self._at_automatic_lag(self.draws(standardized))
-        else:
+            return super().evaluate(standardized, signif)
+        if standardized.n_series > 1:
             raise WhiteNoiseError(
                 "The automatic lag of method='maxcorr' is defined for one series. For several, "
                 "give lags, or leave method out for the omnibus test (unpublished)."
             )
+        return self._at_automatic_lag(self.draws(standardized))
+
+    def run(self, standardized: StandardizedExpansion, signif: float) -> Evaluation:
+        """Run the test, and look again at a verdict that could mislead."""
+        return self.run_beside(standardized, signif, None)
+
+    def run_beside(
+        self, standardized: StandardizedExpansion, signif: float, omnibus: Evaluation | None
+    ) -> Evaluation:
+        """Do as `run` does, taking the cross-check from an omnibus test that was already run."""
+        evaluation = super().run(standardized, signif)
         if evaluation.pvalue <= signif:
             return replace(evaluation, notes=self._pinned_notes(standardized, evaluation))
-        if self._is_cross_checked:
-            return replace(
-                evaluation, cross_check=self._cross_check(standardized, evaluation, signif)
-            )
-        return evaluation
+        if not self._is_cross_checked:
+            return evaluation
+        level = _CROSS_CHECK_SHARE * signif
+        if omnibus is None:
+            omnibus = self._cross_check(standardized, evaluation, level)
+        is_clear = omnibus is not None and omnibus.pvalue <= level * (1 + 1e-12)
+        return replace(evaluation, cross_check=omnibus) if is_clear else evaluation
 
     @property
     def _is_cross_checked(self) -> bool:
@@ -81,10 +92,9 @@ class MaxCorrelation(SearchingMethod, WeightedMethod, OverPairs):
         )
 
     def _cross_check(
-        self, standardized: StandardizedExpansion, passed: Evaluation, signif: float
+        self, standardized: StandardizedExpansion, passed: Evaluation, level: float
     ) -> Evaluation | None:
         """Run the omnibus test from the same seed, leaving a user's generator where it is."""
-        level = _CROSS_CHECK_SHARE * signif
         omnibus = Omnibus(
             max_lag=self.max_lag,
             period=self.period,

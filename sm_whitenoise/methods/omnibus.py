@@ -1,5 +1,6 @@
 """The omnibus test, which averages the evidence for four patterns. It is unpublished."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -29,6 +30,7 @@ class Omnibus(SearchingMethod):
     default_multiplier = "rademacher"
     uncentred = True
     second_order = True
+    unpublished = True
     takes_min_lag = False
 
     def statistic(self, scores: Array, periods: tuple[int, ...] = ()) -> Array:
@@ -58,10 +60,10 @@ class Omnibus(SearchingMethod):
         """Favour near lags, as the evidence does."""
         return draws.standardized.per_lag(lag_discount(len(draws.acf)) ** -0.5)
 
-    def judge(self, draws: Draws) -> Evaluation:
+    def judge(self, draws: Draws, batches: Iterable[Array]) -> Evaluation:
         """Refer the evidence to that of each draw, and name the pattern that gives most."""
         periods = self._periods(draws.standardized, len(draws.acf))
-        return self._outcome(draws, [self.statistic(batch, periods) for batch in draws], periods)
+        return self._outcome(draws, [self.statistic(batch, periods) for batch in batches], periods)
 
     def _outcome(
         self, draws: Draws, statistics: list[Array], periods: tuple[int, ...]

@@ -1,5 +1,6 @@
 """Tests of a flat spectrum: Shao's Cramer-von Mises test, and Kolmogorov-Smirnov."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -24,9 +25,9 @@ class SpectralMethod(BootstrapMethod):
         """Return every lag that matters."""
         return min(standardized.nobs - 1, _MOST_LAGS)
 
-    def judge(self, draws: Draws) -> Evaluation:
+    def judge(self, draws: Draws, batches: Iterable[Array]) -> Evaluation:
         """Run the test, and say exactly what any lags left out would have added."""
-        evaluation, standardized = super().judge(draws), draws.standardized
+        evaluation, standardized = super().judge(draws, batches), draws.standardized
         every = standardized.nobs - 1
         if self.lags is not None or len(draws.acf) == every:
             return evaluation

@@ -23,6 +23,7 @@ class Studentized(SearchingMethod):
     default_multiplier = "rademacher"
     uncentred = True
     is_maximum = True
+    unpublished = True
 
     def statistic(self, scores: Array) -> Array:
         """Return the largest magnitude."""

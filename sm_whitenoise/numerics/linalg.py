@@ -5,6 +5,8 @@ import numpy as np
 from sm_whitenoise.numerics import Array
 
 _IN_CACHE = 2**16
+# A direction with less than this share left beside the residuals only rescales them.
+_LEAST_SHARE = 1e-6
 
 
 def column_peaks(matrix: Array) -> Array:
@@ -30,6 +32,27 @@ def scaled_inverse(symmetric: Array) -> Array:
     scale = diagonal_scale(symmetric)
     outer = np.outer(scale, scale)
     return np.linalg.pinv(symmetric / outer, 1e-12, hermitian=True) / outer
+
+
+def basis_beside(slopes: Array, resid: Array) -> Array:
+    """Return an orthonormal basis (n, width, rank) of what slopes hold beside the residuals.
+
+    ``slopes`` is (n, width, k), and is orthonormalized over its first two axes together. The
+    columns of ``resid`` (n, K) must be orthogonal, and of one length.
+    """
+    length, width, count = slopes.shape
+    stacked = slopes.reshape(length * width, count)
+    basis = stacked @ orthonormalizer(stacked)[0]
+    if not basis.size:
+        return basis.reshape(length, width, 0)
+    wide, squared_length = basis.reshape(length, -1), resid[:, 0] @ resid[:, 0]
+    along = resid.T @ wide / squared_length
+    if np.abs(along).max() * np.sqrt(squared_length) > 1e-9:
+        basis = (wide - resid @ along).reshape(basis.shape)
+        shares, directions = np.linalg.eigh(basis.T @ basis)
+        kept = shares > _LEAST_SHARE
+        basis = basis @ (directions[:, kept] / np.sqrt(shares[kept]))
+    return basis.reshape(length, width, basis.shape[1])
 
 
 def orthonormalizer(design: Array) -> tuple[Array, float]:

@@ -5,7 +5,6 @@ is also issued as a warning.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +22,6 @@ from sm_whitenoise.pipeline.scrutiny import (
     unit_root_notes,
 )
 from sm_whitenoise.results.formatting import format_pvalue
-from sm_whitenoise.support.seeds import for_a_second_test
 
 # The lags on which a statistic other than a maximum is taken to rest.
 _LEADING_LAGS = 12
@@ -89,8 +87,7 @@ def notes_on_a_pass(
     method, standardized = options.method, prepared.standardized
     if not method.is_maximum or method.lags is not None or standardized.n_series > 1:
         return ()
-    rng = for_a_second_test(method.rng, passed.null.seed)
-    test = replace(method, rng=rng).evaluate(standardized, options.signif)
+    test = method.restarted(passed.null.seed).run(standardized, options.signif)
     if test.cross_check is not None:
         return (_cross_check_note(prepared, method, test.cross_check),)
     if test.chosen_lag is None or test.pvalue > options.signif:

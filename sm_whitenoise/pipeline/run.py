@@ -39,9 +39,7 @@ def run(expansion: ResidualExpansion, options: Options[Method]) -> Run:
     """Test an expansion, and issue the warnings."""
     options = options.suited_to(expansion)
     prepared = prepare(expansion, options)
-    return conclude(
-        prepared, options, options.method.evaluate(prepared.standardized, options.signif)
-    )
+    return conclude(prepared, options, options.method.run(prepared.standardized, options.signif))
 
 
 def conclude(prepared: Prepared, options: Options[Method], evaluation: Evaluation) -> Run:

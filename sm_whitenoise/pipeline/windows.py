@@ -14,7 +14,6 @@ from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.arrays import observed_rows
 from sm_whitenoise.expansion.transforms import updated
-from sm_whitenoise.methods.core.base import UNPUBLISHED
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.pipeline.options import Options
@@ -75,7 +74,10 @@ class _Job:
     def _row(self, data: Any, labels: Any, start: int) -> _Row:
         expansion = self._expansion(data, labels)
         options = self.options.suited_to(expansion)
-        method = replace(options.method.for_windows(), rng=task_generator(self.seed, start))
+        method = replace(
+            options.method.for_windows(len(expansion.names or (None,))),
+            rng=task_generator(self.seed, start),
+        )
         test = run(expansion, replace(options, method=method))
         evaluation = test.evaluation
         assert evaluation.draws is not None
@@ -88,7 +90,7 @@ class _Job:
             *evaluation.draws.first_lag(options.signif),
             " ".join(test.notes),
             method=method.label,
-            unpublished=UNPUBLISHED in evaluation.details,
+            unpublished=method.unpublished,
         )
 
     def _expansion(self, data: Any, labels: Any) -> ResidualExpansion:

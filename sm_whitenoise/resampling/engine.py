@@ -20,6 +20,8 @@ BlockSize = int | Literal["random"]
 _Products = ExpandedProducts | PairProducts | ReweightedProducts
 
 _FIRST_BATCH = 100
+# Random blocks are between these multiples of sqrt(n) long.
+_RANDOM_SIZES = (0.5, 1.5)
 
 BOOTSTRAPS: dict[BootstrapName, str] = {
     "dependent_wild": "dependent wild bootstrap",
@@ -55,6 +57,11 @@ class Scheme:
         elif self.bootstrap == "wild":
             blocks = ""
         return f"{BOOTSTRAPS[self.bootstrap]}, {self.n_resamples:,} draws{blocks}"
+
+
+def shortest_block(block_size: BlockSize, nobs: int) -> int:
+    """Return the block size, or the least of random ones."""
+    return int(_RANDOM_SIZES[0] * np.sqrt(nobs)) if block_size == "random" else block_size
 
 
 def draw_correlations(
@@ -122,5 +129,5 @@ def _draws_by_block_size(
 ) -> list[tuple[int, int]]:
     if scheme.block_size != "random":
         return [(scheme.block_size, scheme.n_resamples)]
-    sizes = (rng.uniform(0.5, 1.5, scheme.n_resamples) * np.sqrt(nobs)).astype(int)
+    sizes = (rng.uniform(*_RANDOM_SIZES, scheme.n_resamples) * np.sqrt(nobs)).astype(int)
     return [(size, count) for size, count in enumerate(np.bincount(sizes).tolist()) if count]

@@ -1,5 +1,6 @@
 """Each lag's p-values and critical values, gathered batch by batch in bounded memory."""
 
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -22,6 +23,12 @@ class Tally:
         self._rank = tail_rank(n_draws, level)
         self._largest: list[Array] = []
         self._maxima: list[Array] = []
+
+    def counting(self, batches: Iterable[Array]) -> Iterator[Array]:
+        """Count each batch of draws on its way to another use."""
+        for batch in batches:
+            self.add(batch)
+            yield batch
 
     def add(self, draws: Array) -> None:
         """Count a batch of draws."""

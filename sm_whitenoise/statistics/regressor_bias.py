@@ -13,11 +13,9 @@ from scipy import fft
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.expansion.system import StandardizedSystem
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.numerics.linalg import orthonormalizer
+from sm_whitenoise.numerics.linalg import basis_beside
 from sm_whitenoise.support.limits import batches
 
-# A direction with less than this share left beside the residuals only rescales them.
-_LEAST_SHARE = 1e-6
 # Past this many lags per parameter, H(h) widens a score's variance by under 1%.
 _REACH = 100
 
@@ -46,7 +44,7 @@ def regressor_bias(standardized: StandardizedExpansion, lags: int) -> RegressorB
 def _of_whitened(standardized: StandardizedExpansion, lags: int) -> RegressorBias:
     resid = standardized.resid.reshape(len(standardized.resid), -1)
     each = [
-        _bias(_basis(slopes, resid), resid, standardized.nobs, lags)
+        _bias(basis_beside(slopes, resid), resid, standardized.nobs, lags)
         for slopes in _slopes(standardized)
     ]
     bias = sum(part.bias for part in each) / len(each)
@@ -62,23 +60,6 @@ def _slopes(standardized: StandardizedExpansion) -> list[Array]:
     if jacobian.shape[1] > 1 and standardized.influence.shape[1] == 1:
         return [standardized.whitener @ jacobian]
     return np.split(jacobian, jacobian.shape[1], axis=1)
-
-
-def _basis(slopes: Array, resid: Array) -> Array:
-    """Return U, an orthonormal basis of what the Jacobian holds beside the residuals."""
-    length, width, count = slopes.shape
-    stacked = slopes.reshape(length * width, count)
-    basis = stacked @ orthonormalizer(stacked)[0]
-    if not basis.size:
-        return basis.reshape(length, width, 0)
-    wide = basis.reshape(length, -1)
-    along = resid.T @ wide / (resid[:, 0] @ resid[:, 0])
-    if np.abs(along).max() * np.sqrt(length) > 1e-9:
-        basis = (wide - resid @ along).reshape(basis.shape)
-        shares, directions = np.linalg.eigh(basis.T @ basis)
-        kept = shares > _LEAST_SHARE
-        basis = basis @ (directions[:, kept] / np.sqrt(shares[kept]))
-    return basis.reshape(length, width, basis.shape[1])
 
 
 def _bias(basis: Array, resid: Array, nobs: int, lags: int) -> RegressorBias:

@@ -1,12 +1,14 @@
 """What every test is to the pipeline, and what it hands back."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import ClassVar, Literal, Self
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion.dominant import set_aside_dominant
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.draws import Draws
 from sm_whitenoise.methods.core.null_distribution import NullDistribution
@@ -14,6 +16,7 @@ from sm_whitenoise.methods.core.seasons import Seasons
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.statistics.evidence import Pattern
 from sm_whitenoise.statistics.laws import Law
+from sm_whitenoise.support.seeds import for_a_second_test
 
 Details = tuple[tuple[str, str], ...]
 
@@ -22,13 +25,26 @@ MARTINGALE = "martingale differences"
 SYMMETRIC_MARTINGALE = "martingale differences with uncorrelated lagged products"
 
 
+class Dominant(NamedTuple):
+    """The positions of the dominant values, and the test's p-values with and without them."""
+
+    rows: tuple[int, ...]
+    pvalue_with: float
+    pvalue_without: float
+
+    def carries_rejection(self, signif: float) -> bool:
+        """Return whether the test rejects only while these values are in the sample."""
+        return self.pvalue_with <= signif < self.pvalue_without
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evaluation:
     """A statistic, its null distribution, and the autocorrelations from which it came.
 
     ``chosen_lag`` is for a test that selects from the lags in ``acf``. ``decisive`` is the flat
     position, among the correlations tested, at which a statistic is attained. ``cross_check`` is
-    a second test that rejects where this one does not. ``details`` are rows of the summary.
+    a second test that rejects where this one does not. ``dominant`` is set where the test was
+    repeated without dominant values. ``details`` are rows of the summary.
     """
 
     statistic: float
@@ -40,6 +56,7 @@ class Evaluation:
     pattern: Pattern | None = None
     pvalue_all_lags: float | None = None
     cross_check: "Evaluation | None" = None
+    dominant: Dominant | None = None
     draws: Draws | None = None
     details: Details = ()
     notes: tuple[str, ...] = ()
@@ -84,6 +101,16 @@ class Method(ABC):
     # Whether the test itself allows for rare events and for the bias of many regressors.
     second_order: ClassVar[bool] = False
     takes_several_series: ClassVar[bool] = False
+    # Whether the test is this package's own.
+    unpublished: ClassVar[bool] = False
+    # Whether the p-value is the larger of those with and without any dominant values.
+    discounts_dominant: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        # Arithmetic on a small NumPy integer, such as an int8, would overflow.
+        for name, value in vars(self).items():
+            if isinstance(value, np.integer):
+                vars(self)[name] = int(value)
 
     @property
     def label(self) -> str:
@@ -109,4 +136,46 @@ class Method(ABC):
 
     @abstractmethod
     def evaluate(self, standardized: StandardizedExpansion, signif: float) -> Evaluation:
-        """Run the test."""
+        """Compute the statistic and its p-value, as the test defines them."""
+
+    def run(self, standardized: StandardizedExpansion, signif: float) -> Evaluation:
+        """Evaluate the test, and find out whether its verdict rests on dominant values."""
+        return self.retested(standardized, signif, self.evaluate(standardized, signif))
+
+    def retested(
+        self,
+        standardized: StandardizedExpansion,
+        signif: float,
+        first: Evaluation,
+        evaluate: Callable[[Self, StandardizedExpansion, float], Evaluation] | None = None,
+    ) -> Evaluation:
+        """Repeat a test without any dominant values, by ``evaluate`` if one is given."""
+        if first.pvalue > signif and not self.discounts_dominant:
+            return first
+        aside = set_aside_dominant(standardized)
+        if aside is None:
+            return first
+        again = self.restarted(first.null.seed)
+        try:
+            second = (evaluate or type(self).evaluate)(again, aside.rest, signif)
+        except WhiteNoiseError:
+            # Too little is left to test, so nothing but these values speaks against white noise.
+            return replace(first, dominant=Dominant(aside.rows, first.pvalue, 1.0))
+        first = replace(first, dominant=Dominant(aside.rows, first.pvalue, second.pvalue))
+        if not self.discounts_dominant or second.pvalue <= first.pvalue:
+            return first
+        return replace(
+            first,
+            statistic=second.statistic,
+            null=second.null,
+            pattern=second.pattern,
+            decisive=second.decisive,
+        )
+
+    def restarted(self, seed: int | None) -> Self:
+        """Return the method for a second run, which leaves a user's generator where it is."""
+        options: dict[str, Any] = vars(self)
+        if "rng" not in options:
+            return self
+        changes: dict[str, Any] = {"rng": for_a_second_test(options["rng"], seed)}
+        return replace(self, **changes)

@@ -1,6 +1,7 @@
 """The base of the tests that the multiplier bootstrap serves, with Hill and Motegi's defaults."""
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -9,11 +10,20 @@ import numpy as np
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import Details, Evaluation, Method
+from sm_whitenoise.methods.core.by_lag import LagEvidence
 from sm_whitenoise.methods.core.draws import Draws, Scoring
 from sm_whitenoise.methods.core.requirements import few_blocks_cautions
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.resampling.engine import BOOTSTRAPS, BlockSize, BootstrapName, Scheme
+from sm_whitenoise.resampling.engine import (
+    BOOTSTRAPS,
+    BlockSize,
+    BootstrapName,
+    Scheme,
+    shortest_block,
+)
 from sm_whitenoise.resampling.multipliers import MULTIPLIERS, MultiplierName
+from sm_whitenoise.resampling.pvalues import tail_rank
+from sm_whitenoise.resampling.tally import Tally
 from sm_whitenoise.statistics.lag_selection import default_portmanteau_lags
 from sm_whitenoise.statistics.weights import block_shortfall
 from sm_whitenoise.support.arguments import (
@@ -23,7 +33,8 @@ from sm_whitenoise.support.arguments import (
     check_resamples,
     reject_unused,
 )
-from sm_whitenoise.support.seeds import RandomSource
+from sm_whitenoise.support.limits import MAX_CELLS, check_size
+from sm_whitenoise.support.seeds import RandomSource, root_seed
 
 # The observations needed for each step of a forecast's horizon, found by simulation.
 _ROWS_PER_STEP = 35
@@ -79,9 +90,9 @@ class BootstrapMethod(Method):
         """Return the weights on the scores whose maximum sets the simultaneous band."""
         return 1.0
 
-    def for_windows(self) -> Self:
+    def for_windows(self, n_series: int) -> Self:
         """Return the method for moving windows, where a fixed block size makes bands ripple."""
-        own_blocks = self.bootstrap == "wild" or self.uncentred or self.min_lag > 1
+        own_blocks = self.bootstrap == "wild" or self.uncentred or self.min_lag > 1 or n_series > 1
         if self.block_size is None and not own_blocks:
             return replace(self, block_size="random")
         return self
@@ -117,7 +128,7 @@ class BootstrapMethod(Method):
 
     def check_sample_size(self, nobs: int) -> None:
         """Refuse lags or blocks that no sample of this size can hold."""
-        self._scheme(nobs)
+        self.scheme(nobs, 1)
         if self.lags is not None:
             check_lags("lags", self.lags, nobs)
 
@@ -138,31 +149,72 @@ class BootstrapMethod(Method):
     def draws(self, standardized: StandardizedExpansion) -> Draws:
         """Score the sample, and set up its draws."""
         lags = self.lag_count(standardized)
-        scheme, cautions = self._scheme(standardized.nobs)
+        scheme, cautions = self.scheme(standardized.nobs, standardized.n_series)
         if standardized.n_series > 1 and self.bootstrap == "random_weighting":
             raise WhiteNoiseError(
                 "bootstrap='random_weighting' takes one series. Use 'dependent_wild' or 'wild'."
             )
+        scoring = self.adjusted_scoring(standardized, lags, scheme)
+        return Draws(standardized, lags, self.min_lag, scoring, scheme, self.rng, cautions)
+
+    def adjusted_scoring(
+        self, standardized: StandardizedExpansion, lags: int, scheme: Scheme
+    ) -> Scoring:
+        """Return the scoring, with draws widened by what their blocks miss under ``min_lag``."""
         scoring = self.scoring(standardized, lags)
-        if self.min_lag > 1:
-            factor = block_shortfall(
-                standardized,
-                int(self.min_lag),
-                scheme.typical_size(standardized.nobs),
-                centred=not scheme.uncentred,
-            )
-            scoring = scoring._replace(draw_weights=factor * scoring.draw_weights)
-        return Draws(standardized, lags, int(self.min_lag), scoring, scheme, self.rng, cautions)
+        if self.min_lag == 1:
+            return scoring
+        block_size = scheme.typical_size(standardized.nobs)
+        factor = block_shortfall(
+            standardized, self.min_lag, block_size, centred=not scheme.uncentred
+        )
+        return scoring._replace(draw_weights=factor * scoring.draw_weights)
 
     def evaluate(self, standardized: StandardizedExpansion, signif: float) -> Evaluation:
         """Set up the draws, and judge the sample by them."""
-        return self.judge(self.draws(standardized))
+        draws = self.draws(standardized)
+        return self.judge(draws, draws)
 
-    def judge(self, draws: Draws) -> Evaluation:
-        """Refer the sample's statistic to that of each draw."""
-        statistics = [self.statistic(batch.reshape(len(batch), -1)) for batch in draws]
+    def judge(self, draws: Draws, batches: Iterable[Array]) -> Evaluation:
+        """Refer the sample's statistic to that of each draw, as ``batches`` delivers them."""
+        statistics = [self.statistic(batch.reshape(len(batch), -1)) for batch in batches]
         statistic = float(self.statistic(draws.observed.reshape(1, -1))[0])
         return self.evaluation(draws, statistics, statistic)
+
+    def run_by_lag(
+        self, standardized: StandardizedExpansion, signif: float
+    ) -> tuple[Evaluation, LagEvidence]:
+        """Test all lags together, and give each lag its bands and p-values from the same draws."""
+        kept = 3 * tail_rank(self.n_resamples, signif) * standardized.n_series**2
+        cells = self.lag_count(standardized) * max(self.n_resamples, kept)
+        check_size("lags times n_resamples", cells, MAX_CELLS, "Pass fewer of either.")
+        analyses: list[LagEvidence] = []
+
+        def evaluate(method: Self, sample: StandardizedExpansion, level: float) -> Evaluation:
+            test, evidence = method._evaluate_by_lag(sample, level)
+            analyses.append(evidence)
+            return test
+
+        test = self.retested(standardized, signif, evaluate(self, standardized, signif), evaluate)
+        evidence = analyses[0]
+        if self.discounts_dominant and len(analyses) > 1:
+            evidence = evidence.confirmed_by(analyses[1])
+        return test, evidence.given_overall(test.pvalue)
+
+    def _evaluate_by_lag(
+        self, standardized: StandardizedExpansion, signif: float
+    ) -> tuple[Evaluation, LagEvidence]:
+        shown = standardized.unmixed()
+        method = self if shown is standardized else replace(self, rng=root_seed(self.rng))
+        draws = method.draws(shown)
+        tally = Tally(draws.observed, self.n_resamples, signif, self.band_weights(draws))
+        if shown is standardized:
+            return self.judge(draws, tally.counting(draws)), LagEvidence.of(draws, tally)
+        # Several series are shown as they are but tested after whitening, which takes two runs.
+        for batch in draws:
+            tally.add(batch)
+        whitened = method.draws(standardized)
+        return self.judge(whitened, whitened), LagEvidence.of(draws, tally)
 
     def evaluation(self, draws: Draws, statistics: list[Array], statistic: float) -> Evaluation:
         """Gather the outcome of a run."""
@@ -177,12 +229,13 @@ class BootstrapMethod(Method):
             cautions=draws.cautions,
         )
 
-    def _scheme(self, nobs: int) -> tuple[Scheme, tuple[str, ...]]:
+    def scheme(self, nobs: int, n_series: int) -> tuple[Scheme, tuple[str, ...]]:
+        """Return how to draw, and any cautions about the blocks."""
         block_size = 1 if self.bootstrap == "wild" else self.block_size
         cautions: tuple[str, ...] = ()
         if block_size is None and self.min_lag > 1:
             # The exempt correlations make the products dependent over twice the horizon.
-            block_size = max(int(np.sqrt(nobs)), 2 * int(self.min_lag))
+            block_size = max(int(np.sqrt(nobs)), 2 * self.min_lag)
         elif block_size is None:
             block_size = self.default_block_size(nobs)
         elif block_size != "random":
@@ -196,9 +249,9 @@ class BootstrapMethod(Method):
 
     def _horizon_cautions(self, nobs: int, block_size: BlockSize) -> tuple[str, ...]:
         check_integer("min_lag", self.min_lag, high=nobs // 4)
-        if block_size != "random" and block_size < self.min_lag:
+        if (shortest := shortest_block(block_size, nobs)) < self.min_lag:
             raise WhiteNoiseError(
-                f"With min_lag={self.min_lag}, blocks of {block_size} cut through the correlation "
+                f"With min_lag={self.min_lag}, blocks of {shortest} cut through the correlation "
                 "that is exempt, and the p-value would be wrong. Leave bootstrap and block_size "
                 "out."
             )

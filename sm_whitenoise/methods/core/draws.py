@@ -11,7 +11,6 @@ from sm_whitenoise.methods.core.null_distribution import NullDistribution
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling.engine import Scheme, draw_correlations
 from sm_whitenoise.resampling.pvalues import critical_value
-from sm_whitenoise.resampling.tally import Tally
 from sm_whitenoise.support.parallel import with_progress
 from sm_whitenoise.support.seeds import RandomSource, seeded
 
@@ -44,7 +43,6 @@ class Draws:
     ) -> None:
         self.standardized, self.min_lag, self.scheme = standardized, min_lag, scheme
         self.acf, self.cautions = standardized.acf(lags), cautions
-        self.tally: Tally | None = None
         self.seed: int | None = None
         self.scoring, self._rng = scoring, rng
         self._tested = tested = slice(min_lag - 1, len(scoring.sample_weights))
@@ -71,8 +69,6 @@ class Draws:
             if self._shift is not None:
                 batch += self._shift
             self._first_lag.append(batch[:, 0].copy())
-            if self.tally is not None:
-                self.tally.add(batch)
             yield batch
         if not varied:
             raise WhiteNoiseError(

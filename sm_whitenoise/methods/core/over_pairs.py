@@ -6,6 +6,7 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.methods.core.draws import Draws, Scoring
+from sm_whitenoise.resampling.engine import Scheme
 from sm_whitenoise.statistics.regressor_bias import regressor_bias
 
 
@@ -19,23 +20,33 @@ class OverPairs(BootstrapMethod):
     takes_several_series = True
 
     def draws(self, standardized: StandardizedExpansion) -> Draws:
-        """Set up the draws that suit one series, or several."""
-        if standardized.n_series == 1:
-            return super().draws(standardized)
+        """Draw several series without the common-scale term, which cannot move a correlation."""
+        several = standardized.n_series > 1
+        return super().draws(standardized.at_unit_variance() if several else standardized)
+
+    def scheme(self, nobs: int, n_series: int) -> tuple[Scheme, tuple[str, ...]]:
+        """Return the draws that suit one series, or several."""
+        scheme, cautions = super().scheme(nobs, n_series)
+        if n_series == 1:
+            return scheme, cautions
         if self.multiplier not in (None, "rademacher"):
             raise WhiteNoiseError(
                 f"For several series, method={self.name!r} loses its power with "
                 f"multiplier={self.multiplier!r}. Leave multiplier out."
             )
-        standardized = standardized.at_unit_variance()
-        draws = super().draws(standardized)
-        scheme = replace(draws.scheme, multiplier="rademacher", uncentred=True)
+        scheme = replace(scheme, multiplier="rademacher", uncentred=True)
         if self.block_size is None and self.bootstrap != "wild" and self.min_lag == 1:
-            scheme = replace(scheme, block_size=round(standardized.nobs ** (1 / 3)))
-        # Over so many scores, the small effects of fitting add up. The draws must share them.
-        bias, inflation = regressor_bias(standardized, len(draws.acf))
-        weights, draw_weights = draws.scoring.sample_weights, draws.scoring.draw_weights
-        scoring = Scoring(weights, draw_weights * inflation, bias, sample_keeps_bias=True)
-        return Draws(
-            standardized, len(draws.acf), draws.min_lag, scoring, scheme, self.rng, draws.cautions
+            scheme = replace(scheme, block_size=round(nobs ** (1 / 3)))
+        return scheme, cautions
+
+    def adjusted_scoring(
+        self, standardized: StandardizedExpansion, lags: int, scheme: Scheme
+    ) -> Scoring:
+        """Let the draws share the small effects of fitting, which add up over so many scores."""
+        scoring = super().adjusted_scoring(standardized, lags, scheme)
+        if standardized.n_series == 1:
+            return scoring
+        bias, inflation = regressor_bias(standardized, lags)
+        return Scoring(
+            scoring.sample_weights, scoring.draw_weights * inflation, bias, sample_keeps_bias=True
         )

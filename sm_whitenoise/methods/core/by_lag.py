@@ -1,0 +1,54 @@
+"""Each lag's bands and p-values (docs/formulas.md, 'The correlogram's bands')."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from sm_whitenoise.methods.core.draws import Draws
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.resampling.tally import Tally
+
+
+class LagEvidence(NamedTuple):
+    """What a correlogram shows. Each array is ``(lags,)``, or ``(lags, K, K)`` for K series.
+
+    ``acf`` starts at lag 1, and the others at the first lag tested. ``lower`` and ``upper`` bound
+    each lag on its own; ``sim_lower`` and ``sim_upper`` bound all lags at once.
+    """
+
+    acf: Array
+    lower: Array
+    upper: Array
+    sim_lower: Array
+    sim_upper: Array
+    pvalue: Array
+    adj_pvalue: Array
+
+    @classmethod
+    def of(cls, draws: Draws, tally: Tally) -> Self:
+        """Return the evidence of draws that the tally has counted."""
+        shape = draws.observed.shape
+        return cls(
+            draws.acf,
+            *draws.band(tally.pointwise().reshape(shape)),
+            *draws.band(tally.simultaneous().reshape(shape)),
+            tally.pvalues().reshape(shape),
+            tally.step_down_pvalues().reshape(shape),
+        )
+
+    def given_overall(self, pvalue: float) -> Self:
+        """Let a lag count only if the test of all lags rejects, so that the two agree."""
+        return self._replace(adj_pvalue=np.maximum(self.adj_pvalue, pvalue))
+
+    def confirmed_by(self, other: Self) -> Self:
+        """Let a lag count only if it also counts in a second analysis of the same lags."""
+        # Moved by this much, the other's bands hold our correlation exactly if they held its own.
+        shift = (self.acf - other.acf)[-len(self.pvalue) :]
+        return self._replace(
+            lower=np.clip(other.lower + shift, -1.0, self.lower),
+            upper=np.clip(other.upper + shift, self.upper, 1.0),
+            sim_lower=np.clip(other.sim_lower + shift, -1.0, self.sim_lower),
+            sim_upper=np.clip(other.sim_upper + shift, self.sim_upper, 1.0),
+            pvalue=np.maximum(self.pvalue, other.pvalue),
+            adj_pvalue=np.maximum(self.adj_pvalue, other.adj_pvalue),
+        )
