@@ -14,7 +14,12 @@ from sm_whitenoise.expansion.checks import check_count
 from sm_whitenoise.expansion.estimators import terms_from_functions
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.lagged import column_lagged_sums, cross_lagged_sums
-from sm_whitenoise.support.arguments import check_choice, check_lags, check_periods
+from sm_whitenoise.support.arguments import (
+    check_choice,
+    check_integer,
+    check_lags,
+    check_periods,
+)
 from sm_whitenoise.support.limits import MAX_CELLS, check_size
 from sm_whitenoise.support.stored import Stored
 
@@ -31,6 +36,7 @@ Family = Literal[
     "var",
     "other",
 ]
+StandardErrors = Literal["classical", "robust", "hac"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -78,6 +84,19 @@ class ResidualExpansion(Stored):
     common_scale : bool, default False
         Whether the parameters can rescale every residual alike, as an error variance does. That
         cannot move a correlation, so that part of `jacobian` is left out of the correction.
+    standard_errors : {"classical", "robust", "hac"}, optional
+        For a regression that can be fitted with another ``cov_type``, the kind that it has:
+        "robust" allows for changing variance, and "hac" for autocorrelation too.
+    lagged_outcome : bool, optional
+        For a linear regression, whether a regressor is an earlier value of the outcome. The
+        Durbin-Watson test is shown only where this is False.
+    refittable : bool, default False
+        Whether `suggest_models` serves the fit, so that the advice may point to it.
+    n_arma_terms : int, default 0
+        The number of fitted AR and MA coefficients, over all equations. The textbook Ljung-Box
+        test takes it from its degrees of freedom.
+    removed_mean : float, optional
+        For one plain series, the mean that was subtracted to give `resid`.
     notes, cautions : sequence of str, optional
         Sentences for the result's notes. Cautions are also issued as warnings.
     refusal : str, optional
@@ -123,6 +142,11 @@ class ResidualExpansion(Stored):
     n_dropped: int
     least_squares: bool
     common_scale: bool
+    standard_errors: StandardErrors | None
+    lagged_outcome: bool | None
+    refittable: bool
+    n_arma_terms: int
+    removed_mean: float | None
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
     refusal: str | None
@@ -147,6 +171,11 @@ class ResidualExpansion(Stored):
         n_dropped: int = 0,
         least_squares: bool = False,
         common_scale: bool = False,
+        standard_errors: StandardErrors | None = None,
+        lagged_outcome: bool | None = None,
+        refittable: bool = False,
+        n_arma_terms: int = 0,
+        removed_mean: float | None = None,
         notes: Sequence[str] = (),
         cautions: Sequence[str] = (),
         refusal: str | None = None,
@@ -164,6 +193,8 @@ class ResidualExpansion(Stored):
         slopes, moments, matrix = arrays.estimation_arrays(values.shape, jacobian, scores, bread)
         if param_names is not None and len(param_names) != slopes.shape[-1]:
             raise WhiteNoiseError("param_names must have one name per column of jacobian.")
+        if standard_errors is not None:
+            check_choice("standard_errors", standard_errors, get_args(StandardErrors))
         periods = () if period is None else check_periods(period)
         present = present[span]
         present.flags.writeable = False
@@ -185,6 +216,11 @@ class ResidualExpansion(Stored):
             n_dropped=n_dropped + len(values) - len(present),
             least_squares=least_squares,
             common_scale=common_scale,
+            standard_errors=standard_errors,
+            lagged_outcome=lagged_outcome,
+            refittable=refittable,
+            n_arma_terms=check_integer("n_arma_terms", n_arma_terms, 0),
+            removed_mean=None if removed_mean is None else float(removed_mean),
             notes=_sentences(notes),
             cautions=_sentences(cautions),
             refusal=refusal,
@@ -288,6 +324,11 @@ class ResidualExpansion(Stored):
         return {
             "names": None,
             "family": "other",
+            "standard_errors": None,
+            "lagged_outcome": None,
+            "refittable": False,
+            "n_arma_terms": 0,
+            "removed_mean": None,
             "periods": () if state["period"] is None else (state["period"],),
             # Only the state-space and smoothing adapters described their residuals so.
             "common_scale": re.match("standardized .*forecast errors", str(state["residual"]))

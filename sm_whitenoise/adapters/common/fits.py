@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.residuals import Family, ResidualExpansion
+from sm_whitenoise.expansion.residuals import Family, ResidualExpansion, StandardErrors
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.support.limits import MAX_LAGS
 
@@ -37,6 +37,10 @@ class Terms:
     n_dropped: int = 0
     least_squares: bool = False
     common_scale: bool = False
+    standard_errors: StandardErrors | None = None
+    lagged_outcome: bool | None = None
+    refittable: bool = False
+    n_arma_terms: int = 0
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     refusal: str | None = None

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sm_whitenoise.adapters.common.facts import model_facts
 from sm_whitenoise.adapters.common.fits import Terms, class_paths
 from sm_whitenoise.adapters.common.model_rows import discarded_dates, dropped_rows, row_labels
 from sm_whitenoise.adapters.data.series import distinct_names
@@ -99,6 +100,7 @@ def statsmodels_expansion(
     labels = row_labels(model, length)
     if discarded_dates(model, labels):
         terms = terms.remarked(cautions=(_DATES_DISCARDED,))
+    terms = replace(terms, **model_facts(model))
     name, names = None, None
     if terms.resid.ndim == 2:
         names = distinct_names(model.endog_names)

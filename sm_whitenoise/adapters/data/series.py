@@ -88,10 +88,12 @@ def series_expansion(data: Any, demean: bool, joint: bool = False) -> ResidualEx
         notes += (f"Missing values at the ends of the series were trimmed ({ends}).",)
     fields: dict[str, Any] = {"index": series.labels, "name": series.name, "names": names}
     fields |= {"model": None, "notes": notes, "cautions": series.cautions}
+    fields["refittable"] = names is None
     if not demean:
         return ResidualExpansion(values, residual="values, whose mean is taken as zero", **fields)
     if names is None:
         scores = resid = _deviations(values)
+        fields["removed_mean"] = values[rows.argmax()] - resid[rows.argmax()]
     else:
         resid = np.column_stack([_deviations(column) for column in values.T])
         # Scores are averaged over all rows, and a column's mean over its own.

@@ -73,6 +73,8 @@ def arch_fit(fit: Any) -> ResidualExpansion:
         name=getattr(model.y, "name", None),
         residual="standardized residuals",
         family="garch",
+        refittable=True,
+        n_arma_terms=0 if getattr(model, "lags", None) is None else model._lags.shape[1],
     )
     labels = model.y.index if isinstance(model.y, pd.Series | pd.DataFrame) else None
     return placed(terms, used, labels)

@@ -79,6 +79,7 @@ def arima(forecaster: Any) -> ResidualExpansion:
         model=f"{type(forecaster).__name__}{label}",
         residual="standardized one-step forecast errors",
         family="arima",
+        n_arma_terms=orders.ar + orders.ma + orders.seasonal_ar + orders.seasonal_ma,
         period=declared_period(forecaster.season_length),
         common_scale=True,
     )

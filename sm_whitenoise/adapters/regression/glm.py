@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from sm_whitenoise.adapters import uncorrected
+from sm_whitenoise.adapters.common.facts import regression_facts
 from sm_whitenoise.adapters.common.fits import Terms, check_estimates, class_paths, unwrapped
 from sm_whitenoise.adapters.common.placement import statsmodels_expansion
 from sm_whitenoise.adapters.regression.least_squares import (
@@ -105,6 +106,8 @@ def response_terms(fit: Any, response: Response, *, least_squares: bool = False)
         names,
     )
     terms, distance = projection_terms(regression)
+    facts = regression_facts(getattr(fit, "cov_type", ""), outcome, fit.model.exog[used])
+    terms = replace(terms, **facts)
     # A subclass whose estimates solve the plain model's equations has that model's test.
     if distance > MAX_DISTANCE and (refusal := uncorrected.other_estimator(fit.model)):
         return Terms(terms.resid, refusal=refusal)

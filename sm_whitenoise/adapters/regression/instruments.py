@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sm_whitenoise.adapters.common.facts import regression_facts
 from sm_whitenoise.adapters.common.fits import Terms, check_estimates, class_paths, not_reproduced
 from sm_whitenoise.adapters.common.likelihood import reproduces
 from sm_whitenoise.adapters.common.placement import placed
@@ -53,6 +54,9 @@ def instrumental_variables(fit: Any) -> ResidualExpansion:
         model=type(model).__name__.lstrip("_"),
         residual="residuals" if (weights == 1).all() else "weighted residuals",
         family="instruments",
+        **regression_facts(
+            fit.cov_type, model.dependent.ndarray[:, 0], _columns(model.exog, model.instruments)
+        ),
     )
     used, dropped = np.ones(len(stored), dtype=bool), np.flatnonzero(model.isnull).tolist()
     return placed(terms, used, fit.wresids.index, dropped=dropped, static=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from sm_whitenoise.adapters import uncorrected
 from sm_whitenoise.adapters.common.deterministic import seasonal_periods
+from sm_whitenoise.adapters.common.facts import regression_facts
 from sm_whitenoise.adapters.common.fits import (
     Terms,
     carried_over,
@@ -99,6 +100,9 @@ def linear_model(fit: Any) -> ResidualExpansion:
         terms = replace(terms, residual="whitened residuals" if serial else "weighted residuals")
     if serial:
         terms = terms.remarked(notes=(_KNOWN_COVARIANCE,))
+    terms = replace(
+        terms, **regression_facts(getattr(fit, "cov_type", ""), model.endog, model.exog)
+    )
     if getattr(fit, "regularized", False):
         terms = Terms(terms.resid, refusal=uncorrected.REGULARIZED)
     return statsmodels_expansion(

@@ -34,6 +34,7 @@ def vector_autoregression(fit: Any) -> ResidualExpansion:
     target, design = results.endog[results.k_ar :], results.endog_lagged
     terms = _equations(target, design, results.params, names, results.exog_names)
     terms = replace(terms, model=f"{type(fit.model).__name__}({results.k_ar})")
+    terms = replace(terms, n_arma_terms=len(names) ** 2 * results.k_ar)
     if hasattr(fit.model, "svar_type"):
         terms = replace(terms, residual="reduced-form residuals")
     return statsmodels_expansion(fit.model, terms)
@@ -49,6 +50,7 @@ def error_correction(fit: Any) -> ResidualExpansion:
     terms = _equations(fit._delta_y_1_T.T, design, params, names, _vecm_regressors(fit, names))
     label = f"VECM(k_ar_diff={fit.k_ar - 1}, coint_rank={fit.coint_rank})"
     terms = replace(terms, model=label, period=declared_period(fit.seasons))
+    terms = replace(terms, n_arma_terms=fit.gamma.size + fit.alpha.size)
     notes = (_KNOWN_RELATIONS,) if 0 < fit.coint_rank < len(fit._y_lag1) else ()
     return statsmodels_expansion(fit.model, terms.remarked(notes=notes))
 

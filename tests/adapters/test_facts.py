@@ -1,0 +1,68 @@
+"""What the adapters tell the report about a fit."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from arch import arch_model
+from statsmodels.tsa.api import ARIMA, VAR, VECM, AutoReg
+
+import sm_whitenoise as wn
+from sm_whitenoise.processes import arma, garch, iid
+from tests.samples import led
+
+Y = pd.Series(arma(120, [0.5], rng=0))
+X = pd.DataFrame({"const": 1.0, "x": iid(120, rng=1)})
+COUNTS = pd.Series(np.random.default_rng(0).poisson(0.3, 120))
+
+
+@pytest.mark.parametrize(
+    ("options", "kind"),
+    [
+        ({}, "classical"),
+        ({"cov_type": "HC3"}, "robust"),
+        ({"cov_type": "HAC", "cov_kwds": {"maxlags": 3}}, "hac"),
+    ],
+)
+@pytest.mark.parametrize("model", [sm.OLS, sm.GLM])
+def test_the_kind_of_standard_errors(model, options, kind):
+    assert wn.residual_expansion(model(Y, X).fit(**options)).standard_errors == kind
+
+
+@pytest.mark.parametrize(
+    ("y", "column", "lagged"),
+    [
+        (Y, Y.shift(1), True),
+        (Y, Y.shift(12), True),
+        (Y.mask(Y.index % 25 == 9), Y.mask(Y.index % 25 == 9).shift(1), True),
+        (Y.diff(), Y.shift(1), True),
+        (COUNTS, COUNTS.shift(2), True),
+        (COUNTS, Y > 2, False),
+        (Y, X["x"].shift(1), False),
+    ],
+)
+def test_a_lagged_outcome_is_recognized(y, column, lagged):
+    fit = sm.OLS(y, X.assign(other=column.astype(float)), missing="drop").fit()
+    assert wn.residual_expansion(fit).lagged_outcome is lagged
+
+
+@pytest.mark.parametrize(
+    ("make", "n_arma_terms", "refittable"),
+    [
+        (lambda: Y, 0, True),
+        (lambda: sm.RLM(Y, X).fit(), 0, False),
+        (lambda: AutoReg(Y, [1, 4]).fit(), 2, True),
+        (lambda: ARIMA(Y, order=(1, 0, 0), seasonal_order=(0, 0, 1, 4)).fit(), 2, True),
+        (lambda: arch_model(garch(300, rng=0), mean="AR", lags=2).fit(disp="off"), 2, True),
+        (lambda: arch_model(garch(300, rng=0)).fit(disp="off"), 0, True),
+        (lambda: VAR(led()).fit(2), 18, True),
+        (lambda: VECM(led().cumsum(), k_ar_diff=1, coint_rank=1).fit(), 12, False),
+    ],
+)
+def test_the_dynamic_terms_and_whether_a_model_can_be_suggested(make, n_arma_terms, refittable):
+    expansion = wn.residual_expansion(make())
+    assert (expansion.n_arma_terms, expansion.refittable) == (n_arma_terms, refittable)
+
+
+def test_a_series_keeps_its_mean():
+    assert wn.residual_expansion(Y.shift(2) + 5).removed_mean == pytest.approx(Y[:-2].mean() + 5)
