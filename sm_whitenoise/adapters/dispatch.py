@@ -11,7 +11,12 @@ from sm_whitenoise.adapters.common.fits import class_paths, unwrapped
 from sm_whitenoise.adapters.data.series import is_array_like, series_expansion
 from sm_whitenoise.adapters.data.time_index import index_fault
 from sm_whitenoise.adapters.uncorrected import is_regularized
-from sm_whitenoise.adapters.unsupported import known_reason, not_fitted
+from sm_whitenoise.adapters.unsupported import (
+    holds_only_estimates,
+    known_reason,
+    not_fitted,
+    unknown_type,
+)
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.arrays import observed_rows
@@ -109,7 +114,9 @@ def register_adapter(cls: type) -> Callable[[AnyAdapter], AnyAdapter]:
 
 def is_series(data: Any, registered: Mapping[type, Adapter] = REGISTERED) -> bool:
     """Return whether ``data`` holds raw values."""
-    return is_array_like(data) and _registered_adapter(data, registered) is None
+    if not is_array_like(data) or holds_only_estimates(data):
+        return False
+    return _registered_adapter(data, registered) is None
 
 
 def expand(
@@ -211,19 +218,10 @@ def _adapter_of_model(fit: Any, model: Any) -> str:
             "RecursiveLS with constraints is not supported. Substitute them into the regression, "
             "and fit that."
         )
-    if "statsmodels.discrete.discrete_model.MultinomialModel" in class_paths(model):
-        raise TypeError(
-            f"This {type(model).__name__} has a residual for each category, not one series. Fit "
-            "Logit to one category against the rest, and pass that."
-        )
     target = next((_BUILT_IN[path] for path in class_paths(model) if path in _BUILT_IN), None)
     estimates = "alpha" if target == "regression.vector.error_correction" else "params"
     if target is None or not hasattr(unwrapped(fit), estimates):
-        raise TypeError(
-            f"Cannot test an object of type {type(fit).__name__}. Pass a series, a fitted "
-            "statsmodels or arch result, or a ResidualExpansion; whitenoise_table takes several "
-            "at once, and register_adapter adds a type."
-        )
+        raise unknown_type(fit)
     # arch has no `endog`, and that of linearmodels holds regressors.
     if target.startswith(("filters.arch_models.", "regression.instruments.")):
         return target

@@ -4,10 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from sm_whitenoise.adapters.common.fits import Terms, check_estimates, class_paths, unwrapped
+from sm_whitenoise.adapters.common.fits import (
+    Terms,
+    check_estimates,
+    check_likelihood,
+    class_paths,
+    unwrapped,
+)
 from sm_whitenoise.adapters.common.placement import statsmodels_expansion
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics import Array, Mask
 
 REGULARIZED = (
     "A regularized fit has no first-order expansion, since the penalty selects and shrinks "
@@ -90,6 +96,7 @@ def regularized(fit: Any) -> ResidualExpansion:
 def markov_switching(fit: Any) -> ResidualExpansion:
     """Read one-step errors. The result's own `resid` looks ahead, through smoothing."""
     model = fit.model
+    check_likelihood(fit)
     forecasts = np.asarray(model.predict(check_estimates(fit.params), probabilities="predicted"))
     return _refused(fit, model.endog - forecasts, "one-step forecast errors")
 
@@ -118,4 +125,12 @@ def _refused(
     unknown = f"The expansion of the estimator behind {label} is not implemented."
     refusal = refusal or other_estimator(fit.model) or unknown
     terms = Terms(resid, model=label, residual=residual, refusal=refusal)
-    return statsmodels_expansion(fit.model, terms.remarked(cautions=group_cautions(fit.model)))
+    terms = terms.remarked(cautions=group_cautions(fit.model))
+    return statsmodels_expansion(fit.model, terms, _untruncated_rows(fit.model))
+
+
+def _untruncated_rows(model: Any) -> Mask | None:
+    """Mark the rows that a truncated count model kept. The others are gaps in time."""
+    if "statsmodels.discrete.truncated_model.TruncatedLFGeneric" not in class_paths(model):
+        return None
+    return np.ravel(model.data.endog) > model.trunc

@@ -1,6 +1,9 @@
 """Why an object that no adapter reads cannot be tested, and what to pass instead."""
 
+from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from sm_whitenoise.adapters.common.fits import class_paths
 
@@ -23,6 +26,28 @@ _EQUATIONS = (
     "This {name} models several equations. Fit each equation on its own, as by OLS or IV2SLS, "
     "and pass that."
 )
+_CATEGORIES = (
+    "This {name} has a residual for each category, not one series. Fit Logit to one category "
+    "against the rest, and pass that."
+)
+_ESTIMATES_ONLY = (
+    "This {name} holds a fit's estimates, but not its residuals. Give the estimates with a "
+    "function for the residuals. After curve_fit, pass "
+    "ResidualExpansion.from_functions(popt, lambda p: y - f(x, *p)). For a line or a polynomial, "
+    "fit statsmodels' OLS, and pass that."
+)
+_ROLLING = (
+    "A rolling regression is a different fit in each window. To test each of them, call "
+    "rolling_whitenoise_test(data, window, fit=lambda rows: OLS.from_formula(formula, rows).fit())."
+    " To test its one-step forecast errors, fit it to pandas data and pass "
+    "y - (X * result.params.shift()).sum(axis=1, min_count=1)."
+)
+_LEARNER = (
+    "This {name} keeps no residuals, and its errors on the rows that it learned from would "
+    "mislead the test. Train it on the earlier rows, and pass its errors on the later ones, "
+    "y_test - model.predict(X_test). If it is a linear regression, fit statsmodels' OLS to the "
+    "same columns, and pass that."
+)
 # The most specific class of the object decides, and then that of its model.
 _REASONS = {
     "darts.timeseries.TimeSeries": "Pass the values of a darts TimeSeries: series.to_series().",
@@ -34,6 +59,8 @@ _REASONS = {
     ),
     "linearmodels.panel.results.PanelResults": _PANEL,
     "linearmodels.system.results.SystemResults": _EQUATIONS,
+    "numpy.poly1d": _ESTIMATES_ONLY,
+    "numpy.polynomial._polybase.ABCPolyBase": _ESTIMATES_ONLY,
     "pandas.core.window.rolling.BaseWindow": (
         "To test windows, pass the series itself and their length to rolling_whitenoise_test."
     ),
@@ -42,6 +69,9 @@ _REASONS = {
         "{{key: group['y'] for key, group in data.group_by('id')}}."
     ),
     "polars.lazyframe.frame.LazyFrame": "Call collect() on a LazyFrame, and pass the result.",
+    "scipy.stats._stats_mstats_common.LinregressResult": _ESTIMATES_ONLY,
+    "scipy.stats._stats_py.LinregressResult": _ESTIMATES_ONLY,
+    "sklearn.base.BaseEstimator": _LEARNER,
     "sktime.forecasting.theta.ThetaForecaster": _THETA,
     "sktime.forecasting.trend._stl_forecaster.STLForecaster": _STL.format("of its residuals"),
     "statsforecast.core._StatsForecast": (
@@ -54,6 +84,12 @@ _REASONS = {
         "Of statsforecast's models only ARIMA and AutoARIMA can be tested, not {name}. For "
         "exponential smoothing, fit statsmodels' ETSModel and pass that."
     ),
+    "statsmodels.discrete.conditional_models.ConditionalMNLogit": _CATEGORIES,
+    "statsmodels.discrete.discrete_model.MultinomialModel": _CATEGORIES,
+    "statsmodels.genmod.generalized_estimating_equations.NominalGEE": _CATEGORIES,
+    "statsmodels.genmod.generalized_estimating_equations.OrdinalGEE": _CATEGORIES,
+    "statsmodels.miscmodels.ordinal_model.OrderedModel": _CATEGORIES,
+    "statsmodels.regression.rolling.RollingWLS": _ROLLING,
     "statsmodels.tsa.forecasting.stl.STLForecastResults": _STL.format("of the inner model"),
     "statsmodels.tsa.forecasting.theta.ThetaModelResults": _THETA,
     "statsmodels.tsa.seasonal.DecomposeResult": _STL.format("of the remainder"),
@@ -75,9 +111,44 @@ _INNER_FITS = {
 def known_reason(data: Any) -> TypeError | None:
     """Return the error for an object that is known not to be testable as it is."""
     # A wrapper's own message comes before that of the model inside it.
-    reason = _listed_reason(data) or _wrapper_reason(data)
-    reason = reason or _listed_reason(getattr(data, "model", None))
-    return TypeError(reason.format(name=type(data).__name__)) if reason else None
+    owner, reason = data, _listed_reason(data) or _wrapper_reason(data)
+    if reason is None and holds_only_estimates(data):
+        reason = _ESTIMATES_ONLY
+    elif reason is None:
+        owner = getattr(data, "model", None)
+        reason = _listed_reason(owner)
+    return TypeError(reason.format(name=type(owner).__name__)) if reason else None
+
+
+def holds_only_estimates(data: Any) -> bool:
+    """Return whether something that looks like a series is the output of a fitting function.
+
+    curve_fit, leastsq, nnls and lstsq return a tuple that starts with the estimates, and has
+    their covariance or a single number among its next two items.
+    """
+    if not isinstance(data, tuple):
+        return isinstance(data, np.poly1d)
+    if _listed_reason(data):
+        return True
+    if not (2 <= len(data) <= 5 and isinstance(data[0], np.ndarray) and data[0].ndim == 1):
+        return False
+    square = (len(data[0]),) * 2
+    return any(isinstance(item, Real) or getattr(item, "shape", ()) == square for item in data[1:3])
+
+
+def unknown_type(data: Any) -> TypeError:
+    """Return the error for an object that no adapter knows."""
+    message = (
+        f"Cannot test an object of type {type(data).__name__}. Pass a series, a fitted "
+        "statsmodels or arch result, or a ResidualExpansion; whitenoise_table takes several "
+        "at once, and register_adapter adds a type."
+    )
+    if hasattr(data, "predict") or hasattr(data, "forecast"):
+        message += (
+            " As a series, pass this model's errors on later rows that it has not seen. Its "
+            "errors on the rows that it learned from would mislead the test."
+        )
+    return TypeError(message)
 
 
 def not_fitted(model: Any) -> TypeError:

@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from arch import arch_model
+from statsmodels.discrete.truncated_model import TruncatedLFPoisson
+from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.forecasting.theta import ThetaModel
@@ -32,6 +34,11 @@ POISSON = sm.GLM(COUNTS, X, sm.families.Poisson())
 
 def additive(outcome, **spec):
     return sm.GLMGam(outcome, X[:, :1], sm.gam.BSplines(X[:, 1:], df=[8], degree=[3]), **spec)
+
+
+def by_category(model, regressors):
+    independent = sm.cov_struct.Independence()
+    return model(COUNTS % 3, regressors, np.arange(200), cov_struct=independent).fit()
 
 
 REFUSED = {
@@ -75,6 +82,9 @@ def test_refusals_point_to_an_uncorrected_test_that_works(cause):
         (lambda: sm.tsa.VAR(PAIR), "not been fitted"),
         (lambda: sm.OLS(PAIR, X).fit(), "several outcomes.*VAR"),
         (lambda: sm.MNLogit(COUNTS % 3, X).fit(disp=False), "each category.*Logit"),
+        (lambda: by_category(sm.OrdinalGEE, X[:, 1:]), "OrdinalGEE has a residual for each"),
+        (lambda: by_category(sm.NominalGEE, X), "NominalGEE has a residual for each"),
+        (lambda: OrderedModel(COUNTS % 3, X[:, 1]).fit(disp=False), "each category.*Logit"),
         (lambda: sm.tsa.STL(Y, period=4).fit(), "smoother.*correlates the remainder.*ARIMA"),
         (lambda: sm.tsa.seasonal_decompose(Y, period=4), "smoother.*correlates the remainder"),
         (lambda: sm.tsa.STLForecast(Y, ARIMA, period=4).fit(), "smoother.*the inner model"),
@@ -107,6 +117,12 @@ def test_subclasses_that_estimate_the_plain_model_are_tested_as_it():
     assert_alike(run(additive(Y, alpha=0.0).fit()), run(sm.GLM(Y, additive(Y).exog).fit()))
     singles = sm.GEE(COUNTS, X, np.arange(len(X)), family=POISSON.family).fit()
     assert_alike(run(singles), run(POISSON.fit()))
+
+
+def test_rows_that_a_truncated_model_leaves_out_are_gaps():
+    counts = pd.Series(COUNTS, pd.date_range("2000", periods=200))
+    expansion = dispatch.expand(TruncatedLFPoisson(counts, X).fit(disp=False))
+    assert expansion.index[expansion.observed].equals(counts.index[counts > 0])
 
 
 def test_a_models_own_groups_mark_a_panel():

@@ -165,6 +165,10 @@ REMEDIES = {
         lambda: ETSModel(LEVEL).fit([0.99, 0], maxiter=1, disp=False),
         lambda: ETSModel(LEVEL).fit([0.4, LEVEL[0]], maxiter=1, disp=False),
     ),
+    "forecasts become NaN": (
+        lambda: ETSModel(np.insert(LEVEL, 60, np.nan)).smooth([0.5, 0]),
+        sm.tsa.UnobservedComponents(np.insert(LEVEL, 60, np.nan), "llevel").fit,
+    ),
     "use_boxcox=0.0": (
         HoltWinters(LEVEL, use_boxcox=1).fit,
         HoltWinters(LEVEL, use_boxcox=0.0).fit,

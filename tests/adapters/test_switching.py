@@ -51,7 +51,15 @@ def test_dates_follow_the_rows_that_the_lags_leave():
     series = pd.Series(Y, pd.period_range("1970Q1", periods=len(Y), freq="Q"), name="growth")
     expansion = residual_expansion(sm.tsa.MarkovAutoregression(series, 2, 2).fit())
     assert expansion.index.equals(series.index[2:])
-    assert (expansion.name, expansion.family) == ("growth", "switching")
+    assert (expansion.name, expansion.family, expansion.n_dropped) == ("growth", "switching", 2)
+
+
+def test_a_fit_without_a_likelihood_has_failed():
+    gapped = np.where(np.arange(len(Y)) == 150, np.nan, Y)
+    for data, variance in ((Y, -1), (gapped, 1)):
+        fit = sm.tsa.MarkovRegression(data, 2).smooth([0.9, 0.1, 0, 4, variance], cov_type="none")
+        with pytest.raises(WhiteNoiseError, match="The fit failed"):
+            run(fit, correct=False)
 
 
 def test_varying_transition_probabilities():

@@ -114,6 +114,16 @@ def check_estimates(params: ArrayLike) -> Array:
     return values
 
 
+def check_likelihood(fit: Any) -> None:
+    """Refuse a fit whose filter broke down. Its NaN residuals would pass for gaps in the data."""
+    if not np.isfinite(unwrapped(fit).llf):
+        raise WhiteNoiseError(
+            "The fit failed: its log-likelihood is NaN or infinite, so it has no residuals to "
+            "test. Check that the data are finite and of moderate scale, and fit again from other "
+            "starting values or with a simpler model."
+        )
+
+
 def check_imperfect(resid: Array, magnitude: Array) -> None:
     """Refuse residuals that are no larger than the rounding error of terms of this magnitude."""
     if np.abs(resid).sum() <= 100 * np.finfo(float).eps * np.abs(magnitude).sum():

@@ -14,6 +14,7 @@ from sm_whitenoise.adapters.common.fits import Terms, library_changed
 from sm_whitenoise.expansion.estimators import optimum_cautions
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.derivatives import differentiate
+from sm_whitenoise.numerics.linalg import diagonal_scale
 
 Filtered = tuple[Array, Array]
 """The errors v and their standard deviations sigma."""
@@ -102,3 +103,36 @@ def likelihood_terms(
 def reproduces(errors: Array, stored: Array, spread: Array | float) -> bool:
     """Return whether recomputed errors are the fit's own, relative to their spread."""
     return errors.shape == stored.shape and bool((np.abs(errors - stored) <= 1e-5 * spread).all())
+
+
+def observed_terms(
+    run: Filter,
+    params: Array,
+    names: Sequence[str],
+    moments: tuple[Array, Array],
+    bounds: Bounds,
+    remedy: str,
+) -> Terms:
+    """Return the terms of a likelihood that is not Gaussian, with Pearson residuals.
+
+    ``moments`` holds the scores ``(n, k)`` and the observed information ``(k, k)``.
+    """
+    slopes = numerical_slopes(run, params, run(params), np.ones(len(params), dtype=bool))
+    terms = likelihood_terms(slopes, names, bounds, remedy, moments)
+    if terms.bread is None or _is_maximum(terms.bread):
+        return terms
+    # If the distribution is right, the variance of the scores also estimates the information.
+    scores = moments[0]
+    terms = likelihood_terms(
+        slopes, names, bounds, remedy, (scores, scores.T @ scores / len(scores))
+    )
+    caution = (
+        "The likelihood is flat or curves upwards at these estimates, so they are not a maximum "
+        f"that the data determine, and the p-value may be wrong. {remedy}"
+    )
+    return terms if terms.cautions else terms.remarked(cautions=(caution,))
+
+
+def _is_maximum(bread: Array) -> bool:
+    scale = diagonal_scale(bread)
+    return bool(np.linalg.eigvalsh(bread / np.outer(scale, scale))[0] > -1e-6)

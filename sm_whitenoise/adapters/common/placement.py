@@ -86,7 +86,8 @@ def statsmodels_expansion(
     model: Any, terms: Terms, used: Mask | None = None, *, static: bool = False
 ) -> ResidualExpansion:
     """Place rows among a statsmodels model's data: its last rows, or those marked ``used``."""
-    data, length = model.data, len(model.endog)
+    # Some models cut their `endog` short, as MarkovAutoregression does by its order.
+    data, length = model.data, len(model.data.orig_endog)
     dropped = dropped_rows(data, length)
     if len(dropped) and _takes_own_lags(model):
         # Its residuals are white in closed-up time, and reopening the gaps would correlate them.
@@ -97,6 +98,8 @@ def statsmodels_expansion(
         dropped = [*range(kept[0]), *range(kept[0] + length, length + len(dropped) - inside)]
     if used is None:
         used = np.arange(length) >= length - len(terms.resid)
+    elif len(used) < length:
+        used = np.concatenate([np.zeros((length - len(used), *used.shape[1:]), dtype=bool), used])
     labels = row_labels(model, length)
     if discarded_dates(model, labels):
         terms = terms.remarked(cautions=(_DATES_DISCARDED,))

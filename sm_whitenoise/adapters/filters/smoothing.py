@@ -28,6 +28,7 @@ from sm_whitenoise.adapters.common.likelihood import (
     reproduces,
 )
 from sm_whitenoise.adapters.common.placement import statsmodels_expansion
+from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.checks import check_variation
 from sm_whitenoise.numerics import Array, Mask
@@ -173,6 +174,12 @@ def _terms(
     uncorrected: Callable[[Array], Terms] | None,
 ) -> Terms:
     errors, shape = run(params)
+    if not np.isfinite(errors).all():
+        raise WhiteNoiseError(
+            "The fit failed: its forecasts become NaN or infinite, as they do after a missing "
+            "value. If the data have gaps, fit a model that takes NaN, such as ARIMA or "
+            "UnobservedComponents."
+        )
     check_imperfect(errors, data)
     scale = np.sqrt(np.mean((errors / shape) ** 2))
     if not reproduces(errors, stored, scale * shape):

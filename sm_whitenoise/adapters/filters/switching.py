@@ -16,14 +16,14 @@ from sm_whitenoise.adapters.common.fits import (
     Terms,
     check_estimates,
     check_imperfect,
+    check_likelihood,
     library_changed,
     not_reproduced,
     origin_unknown,
     unwrapped,
     was_optimized,
 )
-from sm_whitenoise.adapters.common.likelihood import Filtered
-from sm_whitenoise.adapters.common.observed import observed_terms
+from sm_whitenoise.adapters.common.likelihood import Filtered, observed_terms
 from sm_whitenoise.adapters.common.placement import statsmodels_expansion
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
@@ -43,6 +43,7 @@ def markov_switching(fit: Any) -> ResidualExpansion:
     if uncorrected.other_estimator(model):
         return uncorrected.markov_switching(fit)
     params = check_estimates(results.params)
+    check_likelihood(fit)
     errors, spread = _one_step(model, params)
     check_imperfect(errors, model.endog)
     _check_responsive(model, params)

@@ -9,7 +9,7 @@ import numpy as np
 from sm_whitenoise.adapters import uncorrected
 from sm_whitenoise.adapters.common.bounds import Bounds
 from sm_whitenoise.adapters.common.fits import Terms, check_estimates, unwrapped
-from sm_whitenoise.adapters.common.observed import observed_terms
+from sm_whitenoise.adapters.common.likelihood import observed_terms
 from sm_whitenoise.adapters.regression.glm import (
     REFIT,
     Response,

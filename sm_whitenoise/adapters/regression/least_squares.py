@@ -1,13 +1,14 @@
 """Least squares: OLS, WLS, GLS, GLSAR, AutoReg, ARDL and UECM."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
+from statsmodels.tsa.deterministic import CalendarFourier, CalendarSeasonality, Fourier, Seasonality
 
 from sm_whitenoise.adapters import uncorrected
-from sm_whitenoise.adapters.common.deterministic import seasonal_periods
 from sm_whitenoise.adapters.common.facts import regression_facts
 from sm_whitenoise.adapters.common.fits import (
     Terms,
@@ -177,7 +178,7 @@ def autoregression(fit: Any) -> ResidualExpansion:
     label = type(model).__name__
     if label == "AutoReg":
         label += f"({max(model.ar_lags or [0])})"
-    period = declared_period(model.period, *seasonal_periods(model.deterministic))
+    period = declared_period(model.period, *_deterministic_periods(model.deterministic))
     terms = replace(terms, model=label, family="autoregression", period=period)
     return statsmodels_expansion(model, terms)
 
@@ -207,3 +208,20 @@ def refused_unless_solved(terms: Terms, distance: float) -> Terms:
         "from another estimator, the data changed after the fit, or the regressors need rescaling. "
         "Centre and scale the regressors, build a new model, and pass the result of its fit().",
     )
+
+
+def _deterministic_periods(process: Any) -> Iterator[float]:
+    """Yield the period in rows of each seasonal term of a DeterministicProcess, or of None."""
+    for term in () if process is None else process.terms:
+        if isinstance(term, Seasonality | Fourier):
+            yield term.period
+        elif isinstance(term, CalendarSeasonality):
+            yield term.in_sample(process.index[:1]).shape[1]
+        elif isinstance(term, CalendarFourier):
+            cycles = pd.date_range("2001-01-01", periods=49, freq=term.freq)
+            yield _mean_spacing(cycles) / _mean_spacing(process.index)
+
+
+def _mean_spacing(index: Any) -> Any:
+    times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    return (times.max() - times.min()) / (len(times) - 1)

@@ -27,6 +27,11 @@ def least_squares(result: Any) -> ResidualExpansion:
             "Of scipy's optimizers only least_squares keeps the residuals and their Jacobian. "
             "Use that, or pass result.x and your own functions to ResidualExpansion.from_functions."
         )
+    if not hasattr(result, "jac"):
+        raise TypeError(
+            "The result of lsq_linear does not keep its matrix A. With the same bounds, pass "
+            "scipy.optimize.least_squares(lambda x: A @ x - b, result.x, bounds=bounds)."
+        )
     resid = np.asarray(result.fun, dtype=float)
     if np.isclose(2 * result.cost, resid @ resid, rtol=1e-6, atol=0):
         terms = _terms(result, resid)
