@@ -6,7 +6,7 @@ Everything has an axis for the series, so that one series is the case K = 1.
 import itertools
 
 import numpy as np
-from scipy.linalg import orth, sqrtm
+from scipy.linalg import block_diag, orth, sqrtm
 
 
 def whitened(expansion, without_scales=False):
@@ -33,7 +33,18 @@ def expanded_products(e, jacobian, influence, n, h, i, j):
     return products, products - influence @ slope
 
 
-def effects_of_fitting(e, jacobian, n, lags):
+def mean_products(e, basis, cells):
+    """Return what the residuals' products would sum to, had each row's errors its own variance."""
+    length, count = e.shape
+    flat = basis.reshape(e.size, -1)
+    errors = e / np.sqrt(np.maximum(1 - (basis**2).sum(axis=2), 0.05))
+    maker = np.eye(e.size) - flat @ flat.T
+    covariance = maker @ block_diag(*(np.outer(row, row) for row in errors)) @ maker
+    covariance = covariance.reshape(length, count, length, count)
+    return np.array([np.trace(covariance[:, i, :, j], -h) for h, i, j in cells])
+
+
+def effects_of_fitting(e, jacobian, n, lags, equal_variances=True):
     """Return the cells (h, i, j), B at each, and the widening factor. J loses its part along e."""
     length, count = e.shape
     before = np.linalg.norm(jacobian, axis=(0, 1))
@@ -48,7 +59,8 @@ def effects_of_fitting(e, jacobian, n, lags):
     hat = np.array([np.sum(basis[h:, i] * basis[:-h, j]) for h, i, j in cells])
     moved = np.array([e[:-h, j] @ basis[h:, i] / np.sqrt(n) for h, i, j in cells])
     free = n - basis.shape[2] / count
-    bias = -(hat - moved @ (moved.T @ hat)) * n / free
+    hat = hat * n / free if equal_variances else -mean_products(e, basis, cells)
+    bias = -(hat - moved @ (moved.T @ hat))
     reach = min(max(lags, 100 * basis.shape[2] // count), length - 1)
     widening = sum(
         (np.sum(basis[h:] * basis[:-h]) / count) ** 2 * length / (length - h)
@@ -62,7 +74,7 @@ def scores(expansion, lags, multipliers, block_size):
     e, jacobian, influence = whitened(expansion)
     (length, count), n = e.shape, expansion.nobs
     present = expansion.observed.reshape(length, -1).any(axis=1)
-    cells, bias, inflation = effects_of_fitting(e, jacobian, n, lags)
+    cells, bias, inflation = effects_of_fitting(e, jacobian, n, lags, equal_variances=False)
     sample, draws = np.zeros(len(cells)), np.zeros((len(multipliers), len(cells)))
     for cell, (h, i, j) in enumerate(cells):
         products, terms = expanded_products(e, jacobian, influence, n, h, i, j)
@@ -75,8 +87,9 @@ def scores(expansion, lags, multipliers, block_size):
             for p in (2, 3)
         )
         m3 = max(m3, 0) if i == j else m3
-        w = np.clip(v - total * m3 / m2, *sorted([v, np.sum(present[h:] & present[:-h]) * m2]))
-        sigma = np.sqrt(terms @ terms + 0.1 * v)
+        independent = np.sum(present[h:] & present[:-h]) * m2
+        w = np.clip(v - total * m3 / m2, *sorted([v, independent]))
+        sigma = np.sqrt((terms @ terms + 0.1 * v) * max(1, independent / v))
         sample[cell] = total / sigma * np.sqrt(v / (v / 3 + 2 * w / 3)) / inflation
         for t in range(length):
             draws[:, cell] += (

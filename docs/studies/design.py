@@ -18,5 +18,7 @@ class Design:
     model_df: int = 0
     squared: bool = False
     min_lag: int = 1
+    # Several series have no automatic lag, so a table of single series leaves that test out.
+    several: bool = False
     # Whether Ljung-Box holds its size under this noise, so that its power is a fair mark.
     ljung_box_valid: bool = True

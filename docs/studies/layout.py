@@ -5,22 +5,25 @@ from functools import partial
 
 import added
 import alternatives
+import dominant_values
 import fitted_models
 import forecast_errors
 import numpy as np
 import other_fits
 import several_series
+import short_samples
 import white_noise
 from design import Design
 from ingredients import dummies
 from rates import DEFAULT, FLAGGED, LJUNG_BOX, NOTED, OMNIBUS, SHORTFALL, SILENT, STUDENTIZED
-from sampling import LAGS, Verdict, bootstrapped, classical_ljung_box, uncorrected
+from sampling import LAGS, bootstrapped, breusch_godfrey, classical_ljung_box, uncorrected
 from statsmodels.tsa.api import VAR
 
 from sm_whitenoise.processes import arma
 
 UNCORRECTED, BOOTSTRAPPED, PORTMANTEAU = "`correct=False`", "`ljung_box`", "Portmanteau"
 OMNIBUS_UNCORRECTED = "`omnibus`, `correct=False`"
+BREUSCH_GODFREY = "Breusch-Godfrey"
 FIXED_LAGS = f"`maxcorr`, {LAGS} lags"
 
 TESTS = {
@@ -32,7 +35,8 @@ TESTS = {
     UNCORRECTED: uncorrected,
     OMNIBUS_UNCORRECTED: partial(uncorrected, method="omnibus"),
     LJUNG_BOX: classical_ljung_box,
-    PORTMANTEAU: lambda design, sample: Verdict(several_series.portmanteau(sample.data)),
+    BREUSCH_GODFREY: breusch_godfrey,
+    PORTMANTEAU: classical_ljung_box,
 }
 
 
@@ -51,6 +55,8 @@ class Table:
     def tests_for(self, design):
         # statsmodels' portmanteau test has no form for squares.
         left_out = {PORTMANTEAU} if design.squared else set()
+        if design.several:
+            left_out.add(DEFAULT)
         return {label: TESTS[label] for label in self.tests if label not in left_out}
 
 
@@ -70,6 +76,7 @@ def _seasonal_var(n, rng):
 _SEASONAL_VAR = Design("VAR(1) with monthly dummies", 120, _seasonal_var, 500)
 _VAR_SQUARES = Design("Squares: VAR(1), K = 3", 300, _correct_var, 500, squared=True)
 _ONE = (OMNIBUS, DEFAULT, STUDENTIZED)
+_TEXTBOOK = (OMNIBUS, DEFAULT, LJUNG_BOX, BREUSCH_GODFREY)
 _SEVERAL = (OMNIBUS, STUDENTIZED, BOOTSTRAPPED, FIXED_LAGS, PORTMANTEAU)
 
 TABLES = [
@@ -81,6 +88,8 @@ TABLES = [
         (SHORTFALL, SILENT),
         has_means=True,
     ),
+    Table("short-samples", short_samples.DESIGNS, _TEXTBOOK),
+    Table("dominant-values", dominant_values.DESIGNS, _TEXTBOOK),
     Table(
         "forecast-errors", forecast_errors.DESIGNS, (DEFAULT, STUDENTIZED, BOOTSTRAPPED), (FLAGGED,)
     ),

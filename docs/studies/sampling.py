@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from joblib import Parallel, delayed
 from report import seed_for
+from scipy.stats import chi2
+from several_series import portmanteau
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from sm_whitenoise import WhiteNoiseError, WhiteNoiseWarning, residual_expansion, whitenoise_test
@@ -64,9 +66,32 @@ def uncorrected(design, sample, **options):
 
 
 def classical_ljung_box(design, sample):
-    resid = sample.expansion.resid[sample.expansion.observed]
-    frame = acorr_ljungbox(resid**2 if design.squared else resid, [LAGS], model_df=design.model_df)
-    return Verdict(frame["lb_pvalue"].item())
+    resid, lags = _tested(design, sample), min(LAGS, design.nobs // 5)
+    if resid.ndim > 1:
+        return Verdict(portmanteau(sample.data))
+    return Verdict(acorr_ljungbox(resid, [lags], model_df=design.model_df)["lb_pvalue"].item())
+
+
+def breusch_godfrey(design, sample):
+    """Regress the residuals on their first lag and the fit's slopes, which are its regressors."""
+    resid = _tested(design, sample)
+    resid, slopes = resid.reshape(len(resid), -1), np.ones((len(resid), 1))
+    if design.squared:
+        resid = resid - resid.mean(axis=0)
+    else:
+        slopes = sample.expansion.jacobian
+        # An error variance among the parameters would explain the residuals by themselves.
+        slopes = slopes - resid @ np.linalg.lstsq(resid, slopes, rcond=None)[0]
+    regressors = np.column_stack([slopes, np.pad(resid, ((1, 0), (0, 0)))[:-1]])
+    explained = resid.T @ regressors @ np.linalg.lstsq(regressors, resid, rcond=1e-9)[0]
+    statistic = len(resid) * np.trace(np.linalg.solve(resid.T @ resid, explained))
+    return Verdict(chi2.sf(statistic, resid.shape[1] ** 2))
+
+
+def _tested(design, sample):
+    expansion = sample.expansion
+    resid = expansion.resid[expansion.observed.reshape(len(expansion.resid), -1).all(axis=1)]
+    return resid**2 if design.squared else resid
 
 
 def simulate(design, tests, jobs):

@@ -20,12 +20,20 @@ _LEAST_SHARE = 1 / 3
 _LEAST_SQUARE = 9.0
 # What is left beside the dominant values is rounding error below this root mean square.
 _ROUNDING = 1e-12
+# A row's regressors matter if they move the other residuals by two standard errors: this, squared.
+_LEAST_PULL = 4.0
+# A direction that keeps less than this share beside one row is that row's own dummy.
+_OWN_DUMMY = 1e-10
 
 
 class SetAside(NamedTuple):
-    """The positions of the dominant values, and the expansion with a dummy for each."""
+    """The positions of the dominant values, and the expansion with a dummy for each.
+
+    ``in_regressors`` has those of the rows whose regressors stand out, and not their residuals.
+    """
 
     rows: tuple[int, ...]
+    in_regressors: tuple[int, ...]
     rest: StandardizedExpansion
 
 
@@ -38,25 +46,79 @@ def dominant_rows(standardized: StandardizedExpansion) -> tuple[int, ...]:
 def set_aside_dominant(standardized: StandardizedExpansion) -> SetAside | None:
     """Give each dominant value a dummy, one after another. Return None if there is none."""
     rows: list[int] = []
-    rest = standardized
-    while len(rows) < _MOST_VALUES and (row := dominant_row(rest)) is not None:
+    in_regressors: list[int] = []
+    rest: StandardizedExpansion | None = standardized
+    last = standardized
+    while rest is not None and len(rows) < _MOST_VALUES:
+        if (row := dominant_row(rest)) is None:
+            if (row := _dominant_regressors(rest)) is None:
+                break
+            in_regressors.append(row)
         rows.append(row)
-        refitted = _with_dummy(rest, row)
-        if refitted is None:
-            break
-        rest = refitted
-    return SetAside(tuple(rows), rest) if rows else None
+        rest = _with_dummy(rest, row)
+        last = rest or last
+    return SetAside(tuple(rows), tuple(in_regressors), last) if rows else None
 
 
 def dominant_row(standardized: StandardizedExpansion) -> int | None:
-    """Return the position of the largest value, if it holds over a third of the sum of squares."""
-    values = standardized.resid
+    """Return the position of a lone value that holds over a third of the sum of squares."""
+    values = standardized.resid.reshape(len(standardized.resid), -1)
     if isinstance(standardized, StandardizedSystem):
         # A value can stand out in one series, or only in a combination such as a spread.
-        values = np.abs(np.hstack([standardized.series, values])).max(axis=1)
-    row = int(np.abs(values).argmax())
+        values = np.hstack([standardized.series, values])
+    row, column = divmod(int(np.abs(values).argmax()), values.shape[1])
     least = max(_LEAST_SHARE * standardized.nobs, _LEAST_SQUARE)
-    return row if values[row] ** 2 > least else None
+    if values[row, column] ** 2 <= least or _is_in_a_run(values[:, column], row):
+        return None
+    return row
+
+
+def _is_in_a_run(values: Array, row: int) -> bool:
+    """Return whether this value is one of three in a row with its sign and a third of its size.
+
+    Such a run, as in a recession, is no slip of the pen. It is the autocorrelation to be found.
+    """
+    is_large = values[max(row - 2, 0) : row + 3] / values[row] > _LEAST_SHARE
+    return bool((is_large[:-2] & is_large[1:-1] & is_large[2:]).any())
+
+
+def _dominant_regressors(standardized: StandardizedExpansion) -> int | None:
+    """Return the row, if any, that holds over a third of a regressor and so bends the fit.
+
+    A typo in a regressor, or in the first value of an autoregression, leaves no large residual.
+    With leverage h, a row moves the other residuals by a sum of squares of e^2 h / (1 - h).
+    """
+    if standardized.squared or not standardized.jacobian.size or standardized.is_plain_series:
+        return None
+    for slopes, resid in _equations(standardized):
+        leverages = np.square(_design(slopes, resid)).sum(axis=1)
+        rows = np.flatnonzero(leverages > _LEAST_SHARE)
+        if not len(rows):
+            continue
+        rows = rows[np.square(slopes[rows] @ orthonormalizer(slopes)[0]).sum(1) < 1 - _OWN_DUMMY]
+        odds = leverages[rows] / np.maximum(1 - leverages[rows], _OWN_DUMMY)
+        pulls = np.square(resid[rows]).max(axis=1) * odds
+        if (pulls > _LEAST_PULL).any():
+            return int(rows[pulls.argmax()])
+    return None
+
+
+def _equations(standardized: StandardizedExpansion) -> list[tuple[Array, Array]]:
+    """Return the slopes (n, k) and the residuals (n, K) of each group that shares its slopes."""
+    series = standardized.unmixed().resid.reshape(len(standardized.resid), -1)
+    jacobian = standardized.jacobian
+    if not isinstance(standardized, StandardizedSystem):
+        jacobian = jacobian[:, None]
+    if standardized.anything_estimated and not jacobian.size:
+        # With correct=False the Jacobian is gone, but the value has still pulled the mean.
+        jacobian = (series != 0)[..., None].astype(float)
+    groups = np.split(series, jacobian.shape[1], axis=1)
+    return [(jacobian[:, each], group) for each, group in enumerate(groups)]
+
+
+def _design(slopes: Array, resid: Array) -> Array:
+    """Return an orthonormal basis of the slopes, less the part that only rescales the residuals."""
+    return basis_beside(slopes[:, None], resid @ orthonormalizer(resid)[0])[:, 0]
 
 
 def _with_dummy(standardized: StandardizedExpansion, row: int) -> StandardizedExpansion | None:
@@ -64,14 +126,8 @@ def _with_dummy(standardized: StandardizedExpansion, row: int) -> StandardizedEx
 
     The refit is least squares on the Jacobian, series by series, which is exact for a regression.
     """
-    several, nobs = isinstance(standardized, StandardizedSystem), standardized.nobs
-    series = standardized.unmixed().resid.reshape(len(standardized.resid), -1)
-    jacobian = standardized.jacobian if several else standardized.jacobian[:, None]
-    if standardized.anything_estimated and not jacobian.size:
-        # With correct=False the Jacobian is gone, but the value has still pulled the mean.
-        jacobian = (series != 0)[..., None].astype(float)
-    groups = np.split(series, jacobian.shape[1], axis=1)
-    fits = [_refit(jacobian[:, each], group, row) for each, group in enumerate(groups)]
+    nobs = standardized.nobs
+    fits = [_refit(slopes, resid, row) for slopes, resid in _equations(standardized)]
     resid = np.hstack([resid for resid, _ in fits])
     spreads = np.sqrt((resid**2).sum(axis=0) / nobs)
     if spreads.min() < _ROUNDING:
@@ -102,11 +158,9 @@ def _refit(slopes: Array, resid: Array, row: int) -> tuple[Array, Array]:
     Return the new residuals (n, K), and an orthonormal basis (n, k) of the slopes on the other
     rows, with columns of zeros for any rank that they lack.
     """
-    # The part of the slopes along the residuals only rescales them, and must not be fitted.
-    design = basis_beside(slopes[:, None], resid @ orthonormalizer(resid)[0])[:, 0].copy()
-    resid = resid.copy()
+    design, resid = _design(slopes, resid).copy(), resid.copy()
     design[row] = resid[row] = 0.0
     shares, directions = np.linalg.eigh(design.T @ design)
-    basis = design @ (directions / np.sqrt(np.where(shares > 1e-10, shares, np.inf)))
+    basis = design @ (directions / np.sqrt(np.where(shares > _OWN_DUMMY, shares, np.inf)))
     padding = ((0, 0), (0, slopes.shape[1] - basis.shape[1]))
     return resid - basis @ (basis.T @ resid), np.pad(basis, padding)

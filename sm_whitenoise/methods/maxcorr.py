@@ -68,8 +68,10 @@ class MaxCorrelation(SearchingMethod, WeightedMethod, OverPairs):
             return evaluation
         level = _CROSS_CHECK_SHARE * signif
         if omnibus is None:
-            omnibus = self._cross_check(standardized, evaluation, level)
-        is_clear = omnibus is not None and omnibus.pvalue <= level * (1 + 1e-12)
+            return replace(
+                evaluation, cross_check=self._cross_check(standardized, evaluation, level)
+            )
+        is_clear = omnibus.pvalue <= level * (1 + 1e-12)
         return replace(evaluation, cross_check=omnibus) if is_clear else evaluation
 
     @property

@@ -1,10 +1,14 @@
-"""The omnibus test, which averages the evidence for four patterns. It is unpublished."""
+"""The omnibus test, which averages the evidence for four patterns. It is unpublished.
+
+The formulas are in docs/formulas.md, 'The omnibus test'.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from sm_whitenoise.expansion.dominant import dominant_row
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import UNPUBLISHED, Evaluation
 from sm_whitenoise.methods.core.draws import Draws, Scoring
@@ -17,6 +21,8 @@ from sm_whitenoise.statistics.regressor_bias import regressor_bias
 from sm_whitenoise.statistics.weights import floored_variance, inverse_root, lag_discount
 
 _MOST_BLOCKS = 500
+# In a shorter sample, a real correlation inflates the sums of even blocks of two.
+_LEAST_ROWS_FOR_BLOCKS = 64
 # In a plain series, evidence below this over the level almost never has a p-value under the level.
 # After a fit it can, since a lag that estimation pins near zero counts as evidence for white noise.
 _LEAST_EVIDENCE = 0.01
@@ -31,6 +37,7 @@ class Omnibus(SearchingMethod):
     uncentred = True
     second_order = True
     unpublished = True
+    discounts_dominant = True
     takes_min_lag = False
 
     def statistic(self, scores: Array, periods: tuple[int, ...] = ()) -> Array:
@@ -43,18 +50,26 @@ class Omnibus(SearchingMethod):
 
     def default_block_size(self, nobs: int) -> int:
         """Return blocks too short for a persistent correlation to hide in."""
+        if nobs < _LEAST_ROWS_FOR_BLOCKS:
+            return 1
         return max(2, round(nobs ** (1 / 3) / 2), -(-nobs // _MOST_BLOCKS))
 
     def draws(self, standardized: StandardizedExpansion) -> Draws:
-        """Leave the rescaling out of the correction."""
+        """Draw without the common-scale term, which cannot move a correlation."""
         return super().draws(standardized.at_unit_variance())
 
     def scoring(self, standardized: StandardizedExpansion, lags: int) -> Scoring:
         """Divide by each lag's standard error, and correct the sample's score."""
-        bias, inflation = regressor_bias(standardized, lags)
-        weights = inverse_root(floored_variance(standardized, lags))
+        bias, inflation = regressor_bias(standardized, lags, equal_variances=False)
+        raw = standardized.squared_product_sums(lags)
+        second, third = _moments_of_products(standardized)
+        independent = standardized.pairs(lags, at_least=0) * second
+        # Where a few products dominate, V(h) can be tiny by chance, so N(h) mu_2 is its floor.
+        floor = np.maximum(independent * inverse_root(raw) ** 2, 1.0)
+        weights = inverse_root(floored_variance(standardized, lags) * floor)
         sums = standardized.nobs * standardized.acf(lags) - bias
-        return Scoring(weights * _skewness_factor(standardized, sums) / inflation, weights, bias)
+        skewness = _skewness_factor(raw, independent, sums * third / np.maximum(second, 1e-100))
+        return Scoring(weights * skewness / inflation, weights, bias)
 
     def band_weights(self, draws: Draws) -> Array:
         """Favour near lags, as the evidence does."""
@@ -83,38 +98,42 @@ class Omnibus(SearchingMethod):
         self, standardized: StandardizedExpansion, level: float
     ) -> Evaluation | None:
         """Return the test if it rejects at this level, sparing most of the work where it cannot."""
-        if standardized.is_plain_series and self._rough_evidence(standardized) < np.log(
-            _LEAST_EVIDENCE / level
-        ):
+        is_ordinary = standardized.is_plain_series and dominant_row(standardized) is None
+        if is_ordinary and self.rough_evidence(standardized) < np.log(_LEAST_EVIDENCE / level):
             return None
-        draws, room = self.draws(standardized), tail_rank(self.n_resamples, level * (1 + 1e-12))
+        draws = self.draws(standardized)
         draws.scheme = replace(draws.scheme, may_stop_early=True)
         periods, statistics = self._periods(standardized, len(draws.acf)), []
         statistic = self.statistic(draws.observed[None], periods)
+        exceedances_left = tail_rank(self.n_resamples, level * (1 + 1e-12))
         for batch in draws:
             statistics.append(self.statistic(batch, periods))
-            room -= int(np.count_nonzero(exceeds(statistics[-1], statistic)))
-            if room <= 0:
+            exceedances_left -= int(np.count_nonzero(exceeds(statistics[-1], statistic)))
+            if exceedances_left <= 0:
                 return None
-        return self._outcome(draws, statistics, periods)
+        test = self.retested(standardized, level, self._outcome(draws, statistics, periods))
+        return test if test.pvalue <= level * (1 + 1e-12) else None
 
-    def _rough_evidence(self, standardized: StandardizedExpansion) -> float:
-        """Return the statistic of scores that err on the large side, and are quick to get."""
+    def rough_evidence(self, standardized: StandardizedExpansion) -> float:
+        """Return a quick statistic for a plain series, from scores that err on the large side."""
         lags, nobs = self.lag_count(standardized), standardized.nobs
         raw, pairs = standardized.squared_product_sums(lags), standardized.pairs(lags)
-        # An estimated mean takes about one from each sum, and W(h) is at least min(V(h), pairs).
+        squares = standardized.resid**2
+        independent = pairs * (nobs**2 - squares @ squares) / (nobs * (nobs - 1))
+        # An estimated mean takes about one from each sum.
         sums = nobs * standardized.acf(lags) + standardized.jacobian.shape[1] * pairs / nobs
-        scores = sums * inverse_root(np.minimum(raw, raw / 3 + 2 * pairs / 3))
+        # This is the least that the floor and the skewness factor together can divide by.
+        scores = sums * inverse_root(np.maximum(raw, independent) / 3 + 2 * independent / 3)
         return float(self.statistic(scores[None], self._periods(standardized, lags))[0])
 
     def _periods(self, standardized: StandardizedExpansion, lags: int) -> tuple[int, ...]:
         return self.seasons(standardized).reached_by(lags).periods
 
 
-def _skewness_factor(standardized: StandardizedExpansion, sums: Array) -> Array:
-    """Return the factor that cancels the first-order skewness of a self-normalized sum.
+def _moments_of_products(standardized: StandardizedExpansion) -> tuple[Array, Array]:
+    """Return mu_2 and mu_3, the means of (e[t] e[u])^2 and (e[t] e[u])^3 over all t other than u.
 
-    In skewed data V(h) rises and falls with the sum itself. W(h) is V(h) without that part.
+    Each has no axis for one series, and is (K, K) for several.
     """
     resid, nobs = standardized.resid.reshape(len(standardized.resid), -1), standardized.nobs
     squares = resid * resid
@@ -123,13 +142,18 @@ def _skewness_factor(standardized: StandardizedExpansion, sums: Array) -> Array:
         for powers in (squares, squares * resid)
     )
     np.fill_diagonal(third, np.maximum(third.diagonal(), 0))
-    second, third = second.reshape(sums.shape[1:]), third.reshape(sums.shape[1:])
-    raw, independent = (
-        standardized.squared_product_sums(len(sums)),
-        standardized.pairs(len(sums), at_least=0) * second,
-    )
-    steady = raw - sums * third / np.maximum(second, 1e-100)
-    steady = np.minimum(
-        np.maximum(steady, np.minimum(raw, independent)), np.maximum(raw, independent)
+    shape = standardized.resid.shape[1:] * 2
+    return second.reshape(shape), third.reshape(shape)
+
+
+def _skewness_factor(raw: Array, independent: Array, along_the_sum: Array) -> Array:
+    """Return sqrt(3 V / (V + 2 W)), which cancels the first-order skewness of a score.
+
+    In skewed data V(h), here ``raw``, rises and falls with the sum itself. W(h) is V(h) without
+    that part, kept between V(h) and the value ``independent`` that independent data would give.
+    All arrays have the shape of the correlations.
+    """
+    steady = np.clip(
+        raw - along_the_sum, np.minimum(raw, independent), np.maximum(raw, independent)
     )
     return np.sqrt(raw) * inverse_root(raw / 3 + 2 * steady / 3)

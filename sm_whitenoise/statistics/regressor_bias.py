@@ -1,7 +1,11 @@
-"""The second-order bias that fitting leaves in the residuals' lagged products.
+"""The bias that fitting leaves in the residuals' lagged products.
 
-In a regression with hat matrix H, the products at lag h sum on average to minus the sum of
-H[t, t - h]. That is large with many seasonal or trend terms, and the expansion misses it.
+In a regression with hat matrix H and equal variances, the products at lag h sum on average to
+minus the sum of H[t, t - h]. That is large with many seasonal or trend terms, and the expansion
+misses it. The formulas are in docs/formulas.md, 'One score per lag' and 'Several series'.
+
+Throughout, ``resid`` is (n, K) and whitened. ``basis`` is U, as (n, width, rank). Its width is 1
+where the equations share their regressors, and K where they share their parameters.
 """
 
 from dataclasses import replace
@@ -18,42 +22,72 @@ from sm_whitenoise.support.limits import batches
 
 # Past this many lags per parameter, H(h) widens a score's variance by under 1%.
 _REACH = 100
+# A row that the fit passes through says nothing of its variance, so its leverage is capped.
+_LEAST_FREEDOM = 0.05
 
 
 class RegressorBias(NamedTuple):
-    """B(h), in the shape of the correlations, and the factor by which fitting widens them."""
+    """B(h), in the shape of the correlations, and the factor f by which fitting widens them."""
 
     bias: Array
     inflation: float
 
 
-def regressor_bias(standardized: StandardizedExpansion, lags: int) -> RegressorBias:
-    """Return the bias of the sums of products."""
+class _Design(NamedTuple):
+    """What one basis gives: H as (width, width, lags), G as (cells, rank), n - k, and f."""
+
+    basis: Array
+    hat: Array
+    feedback: Array
+    freedom: float
+    inflation: float
+
+
+def regressor_bias(
+    standardized: StandardizedExpansion, lags: int, *, equal_variances: bool = True
+) -> RegressorBias:
+    """Return the bias of the sums of products, for equal variances or for each row's own."""
     if not isinstance(standardized, StandardizedSystem):
-        return _of_whitened(standardized, lags)
+        return _of_whitened(standardized, lags, equal_variances)
     # The formulas need uncorrelated series, and a correlogram shows them as they are.
     values, vectors = np.linalg.eigh(standardized.resid.T @ standardized.resid / standardized.nobs)
     root, inverse = ((vectors * values**power) @ vectors.T for power in (0.5, -0.5))
     whitened = replace(
         standardized, resid=standardized.resid @ inverse, whitener=standardized.whitener @ inverse
     )
-    bias, inflation = _of_whitened(whitened, lags)
+    bias, inflation = _of_whitened(whitened, lags, equal_variances)
     return RegressorBias(root @ bias @ root, inflation)
 
 
-def _of_whitened(standardized: StandardizedExpansion, lags: int) -> RegressorBias:
-    resid = standardized.resid.reshape(len(standardized.resid), -1)
-    each = [
-        _bias(basis_beside(slopes, resid), resid, standardized.nobs, lags)
-        for slopes in _slopes(standardized)
+def _of_whitened(
+    standardized: StandardizedExpansion, lags: int, equal_variances: bool
+) -> RegressorBias:
+    resid, nobs = standardized.resid.reshape(len(standardized.resid), -1), standardized.nobs
+    count = resid.shape[1]
+    designs = [
+        _design(basis_beside(slopes, resid), resid, nobs, lags) for slopes in _slopes(standardized)
     ]
-    bias = sum(part.bias for part in each) / len(each)
-    inflation = sum(part.inflation for part in each) / len(each)
-    return RegressorBias(np.reshape(bias, (lags, *standardized.resid.shape[1:] * 2)), inflation)
+    if equal_variances:
+        each = [_bias(design, _equal_hat(design, count, nobs)) for design in designs]
+        bias = np.mean(each, axis=0)
+    elif designs[0].basis.shape[1] == count:
+        bias = _bias(designs[0], _weighted_hat(designs[0].basis, resid, lags))
+    else:
+        by_equation = designs if len(designs) == count else designs * count
+        bias = np.concatenate(
+            [
+                _bias(design, _weighted_hat_row(design.basis[:, 0], resid, equation, lags))
+                for equation, design in enumerate(by_equation)
+            ]
+        )
+    return RegressorBias(
+        bias.transpose(2, 0, 1).reshape(lags, *standardized.resid.shape[1:] * 2),
+        sum(design.inflation for design in designs) / len(designs),
+    )
 
 
 def _slopes(standardized: StandardizedExpansion) -> list[Array]:
-    """Return the Jacobians to average over: ``(n, K, k)`` for a system, else ``(n, 1, k)``."""
+    """Return one Jacobian (n, width, k), or one for each equation that has slopes of its own."""
     jacobian = standardized.jacobian
     if not isinstance(standardized, StandardizedSystem):
         return [jacobian[:, None]]
@@ -62,39 +96,78 @@ def _slopes(standardized: StandardizedExpansion) -> list[Array]:
     return np.split(jacobian, jacobian.shape[1], axis=1)
 
 
-def _bias(basis: Array, resid: Array, nobs: int, lags: int) -> RegressorBias:
+def _design(basis: Array, resid: Array, nobs: int, lags: int) -> _Design:
+    """Return H(h) = sum of U[t]'U[t - h], G(h) = sum of U[t]'e[t - h] / sqrt(n), and f."""
     (length, width, rank), count = basis.shape, resid.shape[1]
     reach = min(max(lags, _REACH * rank // width), length - 1)
-    hat, moved = _lagged_sums(basis, resid, lags, reach)
-    # Seasonal dummies widen the variance by n / (n - k), which takes all their lags to see.
-    widening = (hat.trace() / width) ** 2 @ (length / (length - np.arange(1, reach + 1)))
-    hat = hat[..., :lags]
-    # Equations that share their regressors have the same hat matrix, and none across.
-    if width < count:
-        moved = moved[0].reshape(count * lags, rank)
-        own = np.einsum("jhk,h->jk", moved.reshape(count, lags, rank), hat[0, 0])
-        explained = (own @ moved.T).reshape(count, count, lags)
-        hat = hat * np.eye(count)[..., None]
-    else:
-        moved = moved.reshape(hat.size, rank)
-        explained = (moved @ (hat.ravel() @ moved)).reshape(hat.shape)
-    free = max(nobs - rank / width, 1.0)
-    return RegressorBias(
-        ((explained / nobs - hat) * (nobs / free)).transpose(2, 0, 1),
-        float(np.sqrt(1 + 2 * widening / free**2)),
-    )
-
-
-def _lagged_sums(basis: Array, resid: Array, lags: int, reach: int) -> tuple[Array, Array]:
-    """Return H as ``(i, j, reach)``, and sqrt(n) G as ``(i, j, lags, k)``."""
-    length, width, rank = basis.shape
     size = fft.next_fast_len(length + reach, real=True)
     conjugates = fft.rfft(resid.T, size).conj()
     power = np.zeros((width, width, size // 2 + 1), dtype=complex)
-    moved = np.empty((width, len(conjugates), lags, rank))
-    for batch in batches(rank, size * width * len(conjugates)):
+    feedback = np.empty((width, count, lags, rank))
+    for batch in batches(rank, size * width * count):
         spectra = fft.rfft(basis[..., batch].T, size)
         power += (spectra[:, :, None] * spectra[:, None].conj()).sum(axis=0)
         circular = fft.irfft(spectra[:, :, None] * conjugates, size)
-        moved[..., batch] = circular[..., 1 : lags + 1].transpose(1, 2, 3, 0)
-    return fft.irfft(power, size)[..., 1 : reach + 1], moved
+        feedback[..., batch] = circular[..., 1 : lags + 1].transpose(1, 2, 3, 0)
+    hat = fft.irfft(power, size)[..., 1 : reach + 1]
+    # Seasonal dummies widen the variance by n / (n - k), which takes all their lags to see.
+    widening = (hat.trace() / width) ** 2 @ (length / (length - np.arange(1, reach + 1)))
+    freedom = max(nobs - rank / width, 1.0)
+    return _Design(
+        basis,
+        hat[..., :lags],
+        feedback.reshape(width * count * lags, rank) / np.sqrt(nobs),
+        freedom,
+        float(np.sqrt(1 + 2 * widening / freedom**2)),
+    )
+
+
+def _bias(design: _Design, hat: Array) -> Array:
+    """Return B = -(Hw - G G' Hw), in the shape of ``hat``: (equations, K, lags)."""
+    # Equations with parameters of their own each take a row; shared parameters take all at once.
+    flat = hat.reshape(-1, len(design.feedback))
+    return (flat @ design.feedback @ design.feedback.T - flat).reshape(hat.shape)
+
+
+def _equal_hat(design: _Design, count: int, nobs: int) -> Array:
+    """Return Hw (K, K, lags) where every row has the variance n / (n - k)."""
+    hat = design.hat * (nobs / design.freedom)
+    # Equations that share their regressors have the same hat matrix, and none across.
+    return hat if len(hat) == count else hat * np.eye(count)[..., None]
+
+
+def _weighted_hat(basis: Array, resid: Array, lags: int) -> Array:
+    """Return Hw (K, K, lags) for one series, or for equations that share their parameters."""
+    errors = resid / np.sqrt(_freedoms(basis))
+    pulls = np.einsum("ti,tik->tk", errors, basis)
+    spread = (basis.reshape(resid.size, -1) @ (pulls.T @ pulls)).reshape(basis.shape)
+    back, ahead = _sums_both_ways(2 * errors[..., None] * pulls[:, None] - spread, basis, lags)
+    return (back + ahead.swapaxes(0, 1)) / 2
+
+
+def _weighted_hat_row(basis: Array, resid: Array, equation: int, lags: int) -> Array:
+    """Return one equation's row of Hw, (1, K, lags), from the basis (n, rank) of its regressors."""
+    covariances = resid * (resid[:, equation] / _freedoms(basis))[:, None]
+    weighted = covariances.T[..., None] * basis
+    weighted = 2 * weighted - basis @ (basis.T @ weighted)
+    back, ahead = _sums_both_ways(weighted.swapaxes(0, 1), basis[:, None], lags)
+    return (back + ahead).swapaxes(0, 1) / 2
+
+
+def _freedoms(basis: Array) -> Array:
+    """Return one less each residual's leverage: the share of its error's variance that it keeps."""
+    return np.maximum(1 - np.einsum("...k,...k->...", basis, basis), _LEAST_FREEDOM)
+
+
+def _sums_both_ways(left: Array, right: Array, lags: int) -> tuple[Array, Array]:
+    """Return the sums over t of ``left[t, i] @ right[t - h, j]``, and of the same with t + h.
+
+    The inputs are (n, I, rank) and (n, J, rank), and each result is (I, J, lags).
+    """
+    size = fft.next_fast_len(len(left) + lags, real=True)
+    cross = np.zeros((left.shape[1], right.shape[1], size // 2 + 1), dtype=complex)
+    for batch in batches(left.shape[2], size * left.shape[1] * right.shape[1]):
+        spectra, others = (fft.rfft(each[..., batch].T, size) for each in (left, right))
+        cross += (spectra[:, :, None] * others[:, None].conj()).sum(axis=0)
+    circular = fft.irfft(cross, size)
+    return circular[..., 1 : lags + 1], circular[..., : -lags - 1 : -1]

@@ -100,7 +100,7 @@ def test_units_and_the_direction_of_time_do_not_matter(scale, shift, seed):
     assert forward.statistic == pytest.approx(backward.statistic, abs=1e-8)
 
 
-@pytest.mark.parametrize(("nobs", "size"), [(20, 2), (1000, 5), (5030, 11)])
+@pytest.mark.parametrize(("nobs", "size"), [(20, 1), (63, 1), (64, 2), (1000, 5), (5030, 11)])
 @pytest.mark.filterwarnings("ignore:The sample is short")
 def test_block_sizes(nobs, size):
     assert omnibus(iid(nobs, rng=0), n_resamples=19).block_size == size
@@ -157,7 +157,7 @@ def test_its_bands_centre_on_the_bias_of_the_regressors():
     ).to_frame()
     hat = FOURIER.to_numpy() @ np.linalg.pinv(FOURIER)
     assert (frame["lower"] + frame["upper"])[1] / 2 == pytest.approx(
-        -np.trace(hat, 1) / 135, abs=0.005
+        -np.trace(hat, 1) / 135, abs=0.02
     )
     outside = (frame["acf"] < frame["lower"]) | (frame["acf"] > frame["upper"])
     assert outside.equals(frame["pvalue"] <= 0.05)

@@ -22,6 +22,11 @@ OUTPUTS, SIGNATURES = (
 )
 # Their estimates come from another library's optimizer, whose last digits vary.
 OPTIMIZED = ("arima expansion", "garch expansion")
+# The changelog lists the omnibus test of 0.2.0 as corrected. These calls must still run, and keep
+# the numbers that do not come from it.
+USE_OMNIBUS = ("omnibus", "several series", "joint correlogram", "check", "joint check")
+CORRECTED = {("0.2.0", name) for name in USE_OMNIBUS}
+UNAFFECTED = ("lags", "nobs", "acf")
 
 
 @pytest.mark.filterwarnings("ignore::sm_whitenoise.WhiteNoiseWarning")
@@ -29,6 +34,9 @@ OPTIMIZED = ("arima expansion", "garch expansion")
 def test_released_calls_give_the_released_numbers(release, name):
     found = numbers((STORED | OTHERS)[name]())
     for quantity, expected in OUTPUTS[release, name].items():
+        if (release, name) in CORRECTED and quantity not in UNAFFECTED:
+            assert len(found[quantity]) == len(expected)
+            continue
         tolerance = 5e-3 if name in OPTIMIZED else 1e-8
         assert_allclose(found[quantity], expected, rtol=tolerance, atol=tolerance, err_msg=quantity)
 

@@ -26,11 +26,15 @@ SYMMETRIC_MARTINGALE = "martingale differences with uncorrelated lagged products
 
 
 class Dominant(NamedTuple):
-    """The positions of the dominant values, and the test's p-values with and without them."""
+    """The positions of the dominant values, and the test's p-values with and without them.
+
+    ``in_regressors`` has those of the rows whose regressors stand out, and not their residuals.
+    """
 
     rows: tuple[int, ...]
     pvalue_with: float
     pvalue_without: float
+    in_regressors: tuple[int, ...] = ()
 
     def carries_rejection(self, signif: float) -> bool:
         """Return whether the test rejects only while these values are in the sample."""
@@ -160,9 +164,12 @@ class Method(ABC):
             second = (evaluate or type(self).evaluate)(again, aside.rest, signif)
         except WhiteNoiseError:
             # Too little is left to test, so nothing but these values speaks against white noise.
-            return replace(first, dominant=Dominant(aside.rows, first.pvalue, 1.0))
-        first = replace(first, dominant=Dominant(aside.rows, first.pvalue, second.pvalue))
-        if not self.discounts_dominant or second.pvalue <= first.pvalue:
+            second = None
+        without = 1.0 if second is None else second.pvalue
+        first = replace(
+            first, dominant=Dominant(aside.rows, first.pvalue, without, aside.in_regressors)
+        )
+        if second is None or not self.discounts_dominant or second.pvalue <= first.pvalue:
             return first
         return replace(
             first,

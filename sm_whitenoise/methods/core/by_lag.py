@@ -44,11 +44,16 @@ class LagEvidence(NamedTuple):
         """Let a lag count only if it also counts in a second analysis of the same lags."""
         # Moved by this much, the other's bands hold our correlation exactly if they held its own.
         shift = (self.acf - other.acf)[-len(self.pvalue) :]
+        # A lag that the two put on opposite sides of their bands' centres is not confirmed at all.
+        opposed = self._deviations() * other._deviations() < 0
         return self._replace(
             lower=np.clip(other.lower + shift, -1.0, self.lower),
             upper=np.clip(other.upper + shift, self.upper, 1.0),
             sim_lower=np.clip(other.sim_lower + shift, -1.0, self.sim_lower),
             sim_upper=np.clip(other.sim_upper + shift, self.sim_upper, 1.0),
-            pvalue=np.maximum(self.pvalue, other.pvalue),
-            adj_pvalue=np.maximum(self.adj_pvalue, other.adj_pvalue),
+            pvalue=np.where(opposed, 1.0, np.maximum(self.pvalue, other.pvalue)),
+            adj_pvalue=np.where(opposed, 1.0, np.maximum(self.adj_pvalue, other.adj_pvalue)),
         )
+
+    def _deviations(self) -> Array:
+        return self.acf[-len(self.pvalue) :] - (self.lower + self.upper) / 2
