@@ -20,5 +20,7 @@ class Design:
     min_lag: int = 1
     # Several series have no automatic lag, so a table of single series leaves that test out.
     several: bool = False
+    # A panel has no ResidualExpansion, so its tests are given the sample itself.
+    panel: bool = False
     # Whether Ljung-Box holds its size under this noise, so that its power is a fair mark.
     ljung_box_valid: bool = True

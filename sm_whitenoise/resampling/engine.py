@@ -6,10 +6,12 @@ from typing import Literal
 
 import numpy as np
 
+from sm_whitenoise.expansion.clusters import Cluster, StandardizedPanel
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.expansion.system import StandardizedSystem
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling.block_sums import ExpandedProducts
+from sm_whitenoise.resampling.cluster_sums import ClusterProducts
 from sm_whitenoise.resampling.multipliers import MultiplierName, draw_multipliers
 from sm_whitenoise.resampling.pair_sums import PairProducts
 from sm_whitenoise.resampling.random_weighting import ReweightedProducts
@@ -17,7 +19,7 @@ from sm_whitenoise.support.limits import batch_rows
 
 BootstrapName = Literal["dependent_wild", "wild", "random_weighting"]
 BlockSize = int | Literal["random"]
-_Products = ExpandedProducts | PairProducts | ReweightedProducts
+_Products = ClusterProducts | ExpandedProducts | PairProducts | ReweightedProducts
 
 _FIRST_BATCH = 100
 # Random blocks are between these multiples of sqrt(n) long.
@@ -35,7 +37,7 @@ class Scheme:
     """How to draw.
 
     ``uncentred`` sums E_t(h) as it is, over every t. ``may_stop_early`` gives the same draws, in
-    batches that start small.
+    batches that start small. A panel has a multiplier for each ``cluster``.
     """
 
     bootstrap: BootstrapName
@@ -44,6 +46,7 @@ class Scheme:
     n_resamples: int
     uncentred: bool = False
     may_stop_early: bool = False
+    cluster: Cluster | None = None
 
     def typical_size(self, nobs: int) -> float:
         """Return the block size, or the mean of random ones."""
@@ -55,7 +58,7 @@ class Scheme:
         if self.block_size == "random":
             blocks = ", random block size"
         elif self.bootstrap == "wild":
-            blocks = ""
+            blocks = "" if self.cluster is None else f", clustered by {self.cluster}"
         return f"{BOOTSTRAPS[self.bootstrap]}, {self.n_resamples:,} draws{blocks}"
 
 
@@ -91,6 +94,8 @@ def draw_correlations(
 def _products(
     standardized: StandardizedExpansion, lags: int, scheme: Scheme, bias: Array | None
 ) -> _Products:
+    if isinstance(standardized, StandardizedPanel):
+        return ClusterProducts(standardized, lags)
     if scheme.bootstrap == "random_weighting":
         return ReweightedProducts(standardized, standardized.acf(lags))
     truncate = not scheme.uncentred
@@ -109,9 +114,10 @@ def _draw_sums(
     scheme: Scheme,
     rng: np.random.Generator,
 ) -> Iterator[Array]:
+    length = len(products.table if isinstance(products, ClusterProducts) else standardized.resid)
     for block_size, count in _draws_by_block_size(standardized.nobs, scheme, rng):
         apply, width = products.summer(block_size, 1 / np.sqrt(standardized.nobs))
-        blocks = -(-len(standardized.resid) // block_size)
+        blocks = -(-length // block_size)
         for rows in _batch_sizes(count, batch_rows(width), scheme.may_stop_early):
             yield apply(draw_multipliers(scheme.multiplier, rng, (rows, blocks)))
 

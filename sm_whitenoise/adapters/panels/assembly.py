@@ -1,0 +1,212 @@
+"""From a fit's rows to a panel: sort them, and find out which effects were fitted."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sm_whitenoise.adapters.common.fits import check_imperfect
+from sm_whitenoise.adapters.panels.doubts import lagged_outcome_cautions, other_effects_cautions
+from sm_whitenoise.adapters.panels.fits import Rows
+from sm_whitenoise.adapters.panels.keys import Key
+from sm_whitenoise.adapters.panels.periods import read_periods
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion.panel import PanelExpansion, Refits
+from sm_whitenoise.expansion.within import check_variation_within, surviving_basis
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics.groups import group_bases, less_group_fits, less_group_means
+
+# Residuals count as orthogonal to a term if their mean squared t-ratio on it is below this.
+_ORTHOGONAL = 1e-7
+_BARE = (
+    "These values come without a fit, so each entity's mean was removed and nothing else is "
+    "allowed for. If they are residuals, pass the fit itself."
+)
+
+
+class Keys(NamedTuple):
+    """The entity and the time of each row, and what to say about how they were found."""
+
+    entity: Key
+    time: Key
+    notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+
+
+def assemble(rows: Rows, keys: Keys, demean: bool) -> PanelExpansion:
+    """Return the panel of these rows. ``demean`` says whether bare values lose their means."""
+    if rows.outcome is not None:
+        check_imperfect(rows.resid, np.abs(rows.outcome) + np.abs(rows.outcome - rows.resid))
+    panel, order = _sorted(rows, keys)
+    outcome = None if rows.outcome is None else rows.outcome[order]
+    absorbed = [pd.factorize(groups[order])[0] for groups in rows.absorbed]
+    levels = panel
+    if rows.differences is not None:
+        panel = _differenced(levels, rows.differences)
+    elif rows.random_terms is not None and rows.groups is not None:
+        panel = _with_random_terms(panel, rows.random_terms[order], rows.groups[order])
+    elif rows.model is None and demean:
+        centred = less_group_means(panel.resid[:, None], panel.entity)[:, 0]
+        check_variation_within(centred, panel.resid)
+        panel = replace(_with_means(panel), resid=centred, notes=(*panel.notes, _BARE))
+    elif _among(panel.entity, absorbed) or _sums_vanish(panel, panel.entity):
+        if rows.model is None:
+            raise WhiteNoiseError(
+                "Each entity's values sum to zero, so its mean has been removed, and that itself "
+                "correlates them. Leave demean=True, which allows for it."
+            )
+        panel = _with_means(panel)
+    if rows.random_terms is None and panel.own.size:
+        panel = _with_own_regressors(_with_own_trends(panel))
+    time_effects = _among(levels.period, absorbed) or _sums_vanish(panel, panel.period)
+    panel = replace(panel, time_effects=time_effects, refits=_refits(rows, levels, order))
+    cautions = other_effects_cautions(panel, absorbed)
+    if outcome is not None and (panel.own.size or panel.differenced):
+        cautions += lagged_outcome_cautions(levels, outcome, rows.regressor_names)
+    return replace(panel, cautions=panel.cautions + cautions)
+
+
+def _sorted(rows: Rows, keys: Keys) -> tuple[PanelExpansion, Array]:
+    """Return the rows as a pooled panel, and the positions from which they were taken."""
+    period, period_labels, places, notes = read_periods(*keys.time)
+    cells = keys.entity.codes * len(places) + period
+    order = np.argsort(cells, kind="stable")
+    weights = np.ones(len(order)) if rows.weights is None else rows.weights
+    order = order[weights[order] > 0]
+    repeated = order[1:][np.diff(cells[order]) == 0]
+    if len(repeated):
+        entity, time = keys.entity.labels[keys.entity.codes[repeated[0]]], period[repeated[0]]
+        raise WhiteNoiseError(
+            f"The panel has duplicate (entity, time) pairs: {len(repeated):,} of its rows repeat "
+            f"an earlier one, as for entity {entity} at time {period_labels[time]}. Drop or "
+            "average the duplicates, or name a finer entity or time in panel=(entity, time)."
+        )
+    codes = keys.entity.codes[order]
+    starts = np.diff(codes, prepend=-1) > 0
+    if starts.sum() < 2:
+        raise WhiteNoiseError(
+            "All rows belong to one entity, so this is no panel. Test it as one series: pass the "
+            "values, or an OLS fit, without panel=."
+        )
+    panel = PanelExpansion(
+        resid=rows.resid[order],
+        entity=np.cumsum(starts) - 1,
+        period=period[order],
+        own=np.empty((len(order), 0)),
+        regressors=rows.regressors.take(order, axis=0),
+        root_weights=np.sqrt(weights[order] / weights.max()),
+        places=places,
+        entity_labels=keys.entity.labels[codes[starts]],
+        period_labels=period_labels,
+        own_kind="nothing",
+        time_effects=False,
+        differenced=False,
+        model=rows.model,
+        name=rows.name,
+        refits=Refits(),
+        notes=keys.notes + notes,
+        cautions=keys.cautions,
+    )
+    return panel, order
+
+
+def _differenced(levels: PanelExpansion, reported: Array) -> PanelExpansion:
+    """Difference as FirstDifferenceOLS does, from each period in the data to the next."""
+    earlier = np.flatnonzero((np.diff(levels.period) == 1) & (np.diff(levels.entity) == 0))
+    later = earlier + 1
+    resid, roots = levels.resid[later] - levels.resid[earlier], levels.root_weights
+    if len(resid) != len(reported) or not np.allclose(
+        np.sort(resid), np.sort(reported), atol=1e-8 * np.abs(levels.resid).max()
+    ):
+        raise WhiteNoiseError(
+            "This fit did not take its differences between neighbouring periods, because "
+            "FirstDifferenceOLS takes the periods in the order in which they first appear. Call "
+            "sort_index(level=1) on the data, and fit again."
+        )
+    kept, entity = np.unique(levels.entity[later], return_inverse=True)
+    return replace(
+        levels,
+        resid=resid,
+        entity=entity,
+        period=levels.period[later],
+        own=levels.own[later],
+        regressors=levels.regressors[later] - levels.regressors[earlier],
+        root_weights=(roots[later] ** -2 + roots[earlier] ** -2) ** -0.5,
+        entity_labels=levels.entity_labels[kept],
+        differenced=True,
+    )
+
+
+def _with_means(panel: PanelExpansion) -> PanelExpansion:
+    return replace(panel, own=np.ones((len(panel.resid), 1)), own_kind="mean")
+
+
+def _with_random_terms(panel: PanelExpansion, terms: Array, groups: Array) -> PanelExpansion:
+    if not _is_constant_within(panel.entity, groups):
+        raise WhiteNoiseError(
+            "An entity that panel= names has rows in several of the model's groups, so its random "
+            "effects cannot be removed. Name entities that each lie within one group."
+        )
+    if terms.shape[1] == 1 and not np.ptp(terms):
+        return _with_means(panel)
+    return replace(panel, own=terms, own_kind="slopes")
+
+
+def _with_own_trends(panel: PanelExpansion) -> PanelExpansion:
+    """Add the powers of time to which every entity's residuals are orthogonal."""
+    counts = np.bincount(panel.entity)
+    time = panel.time - (np.bincount(panel.entity, panel.time) / counts)[panel.entity]
+    for power in (1, 2):
+        if counts.max() <= power + 1 or not _sums_vanish(panel, panel.entity, time**power):
+            break
+        panel = replace(panel, own=np.column_stack([panel.own, time**power]), own_kind="trend")
+    return panel
+
+
+def _with_own_regressors(panel: PanelExpansion) -> PanelExpansion:
+    """Add what the regressors fit to each entity alone, however its dummies were coded."""
+    # A few such terms are allowed for well enough as common regressors.
+    if panel.regressors.shape[1] < len(panel.entity_labels) / 2:
+        return panel
+    roots = panel.root_weights[:, None]
+    own = group_bases(roots * panel.own, panel.entity, 1e-10, rescale=True)
+    before = roots * panel.regressors
+    basis = surviving_basis(before, less_group_fits(before, own, panel.entity))
+    # A direction of the regressors lies within one entity if it keeps all its length there.
+    private = group_bases(basis, panel.entity, 1 - 1e-8, rescale=False)
+    if np.mean(np.bincount(panel.entity, private.any(axis=1)) > 0) < 0.5:
+        return panel
+    return replace(panel, own=np.column_stack([panel.own, private / roots]), own_kind="slopes")
+
+
+def _sums_vanish(panel: PanelExpansion, group: Array, term: Array | float = 1.0) -> bool:
+    """Return whether the residuals are orthogonal to a term in every group, as after a fit."""
+    scores = panel.root_weights**2 * panel.resid / (np.abs(panel.resid).max() or 1.0) * term
+    sums = np.bincount(group, scores)
+    return bool(sums @ sums <= _ORTHOGONAL * (scores @ scores))
+
+
+def _among(key: Array, effects: list[Array]) -> bool:
+    """Return whether one of the sets of effects divides the rows exactly as the key does."""
+    return any(
+        _is_constant_within(key, each) and _is_constant_within(each, key) for each in effects
+    )
+
+
+def _is_constant_within(group: Array, values: Array) -> bool:
+    one_row = np.zeros(int(group.max()) + 1, dtype=int)
+    one_row[group] = np.arange(len(group))
+    return bool((values == values[one_row[group]]).all())
+
+
+def _refits(rows: Rows, levels: PanelExpansion, order: Array) -> Refits:
+    refits, clusters, kernel = rows.library
+    # The clusters of a fit in differences have fewer rows, and lie within entities by its rules.
+    robust = kernel or any(
+        len(each) != len(rows.resid) or _is_constant_within(levels.entity, each[order])
+        for each in clusters
+    )
+    column = repr(str(levels.entity_labels.name or "entity"))
+    clustered = refits.clustered and refits.clustered.replace("ENTITY", column)
+    return refits._replace(clustered=clustered, already_robust=robust)

@@ -1,0 +1,114 @@
+"""Cautions about a fit to a panel, for what would make a correct model fail or a wrong one pass."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sm_whitenoise.adapters.panels.keys import Source, first_level_lead
+from sm_whitenoise.expansion.panel import PanelExpansion
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics.groups import less_group_means
+from sm_whitenoise.numerics.linalg import column_peaks
+
+_ROWS_COMPARED, _LAGS_COMPARED = 5000, 4
+_SAME = 0.999
+# A bias of this many standard errors lifts a rejection rate of 5% to about 6%.
+_HARMFUL_BIAS = 0.3
+_TIME_NAMES = ("time", "t", "date", "year", "period", "wave", "visit", "day", "days", "week")
+
+
+def lagged_outcome_cautions(
+    panel: PanelExpansion, outcome: Array, names: Sequence[str]
+) -> tuple[str, ...]:
+    """Warn of a regressor that repeats earlier values of the ``outcome`` (n,).
+
+    Changes are compared, less each date's mean, since a library may have removed the effects.
+    """
+    later, earlier = (rows[:_ROWS_COMPARED] for rows in panel.pairs(1))
+    if not len(later):
+        return ()
+    before = np.full(later[-1] + 1, -1)
+    before[later] = earlier
+    changes = panel.regressors[later] - panel.regressors[earlier]
+    # The lagged level of an outcome in differences changes by the outcome's last value.
+    candidates = [(np.ones(len(later), dtype=bool), outcome[earlier])]
+    for _ in range(_LAGS_COMPARED):
+        further = np.where(earlier >= 0, before[earlier], -1)
+        candidates.append((further >= 0, outcome[earlier] - outcome[further]))
+        earlier = further
+    for known, values in candidates:
+        column = _matching_column(changes[known], values[known], panel.period[later[known]])
+        if column is not None:
+            return (
+                f"The regressor {names[column]!r} is a lagged outcome. With entity effects, or in "
+                "differences, its coefficient is biased (Nickell, 1981), so the test can reject "
+                "even if the errors are uncorrelated; the shorter the panel, the more often. Fit "
+                "the model by Arellano and Bond's GMM and use their test, or leave the lag out.",
+            )
+    return ()
+
+
+def _matching_column(columns: Array, values: Array, period: Array) -> int | None:
+    if not columns.size or len(values) < len(np.unique(period)) + 4:
+        return None
+    both = np.column_stack([values, columns])
+    both = less_group_means(both / column_peaks(both), period)
+    lengths = np.linalg.norm(both, axis=0)
+    both /= np.where(lengths > 1e-9, lengths, np.inf)
+    sizes = np.abs(both[:, 0] @ both[:, 1:])
+    return int(sizes.argmax()) if sizes.max() > _SAME else None
+
+
+def other_effects_cautions(panel: PanelExpansion, absorbed: Sequence[Array]) -> tuple[str, ...]:
+    """Warn of many absorbed effects that last from one period to the next, and are not allowed for.
+
+    Fitting a group of m rows takes 1/m from the product of any two of them.
+    """
+    later, earlier = panel.pairs(1)
+    same_entity = np.diff(panel.entity) == 0
+    for groups in absorbed:
+        if panel.own.size and (np.diff(groups) == 0)[same_entity].all():
+            continue
+        shared = groups[later][groups[later] == groups[earlier]]
+        if (1 / np.bincount(groups)[shared]).sum() > _HARMFUL_BIAS * np.sqrt(len(later)):
+            return (
+                f"The fit absorbs {groups.max() + 1:,} effects that are neither the entities' nor "
+                "the dates'. Removing them correlates the residuals negatively, which the test "
+                "does not allow for. Enter them as dummy regressors instead, or name their groups "
+                "as the entity in panel= if each has one row per period.",
+            )
+    return ()
+
+
+def swapped_index_cautions(index: Any) -> tuple[str, ...]:
+    """Warn if linearmodels was given an index that looks like (time, entity)."""
+    if first_level_lead(index) <= 0:
+        return ()
+    return (
+        "The index looks like (time, entity), but linearmodels takes its first level as the "
+        "entity, and so did the test. Call swaplevel() on the data and fit again, or pass "
+        "panel=(0, 1) if the order is right.",
+    )
+
+
+def row_order_cautions(source: Source, entity: Array) -> tuple[str, ...]:
+    """Warn if rows that are taken in their own order have times beside them that say otherwise."""
+    columns = [] if source.frame is None else list(source.frame.items())
+    if source.index is not None:
+        columns += source.index.to_frame(index=False, allow_duplicates=True).items()
+    for name, values in columns:
+        dated = values.dtype.kind == "M" or isinstance(values.dtype, pd.PeriodDtype)
+        if len(values) == len(source.kept):
+            values = values[source.kept]
+        timelike = dated or (str(name).lower() in _TIME_NAMES and values.dtype.kind in "iuf")
+        if not timelike or len(values) != len(entity):
+            continue
+        steps = pd.Series(values.rank().to_numpy()).groupby(entity).diff()
+        if (steps < 0).any() and (steps > 0).any():
+            return (
+                f"Within a group the rows are not in the order of {name!r}, so the test can miss "
+                "a correlation over time. Pass panel=(entity, time) to say which is the time.",
+            )
+    return ()

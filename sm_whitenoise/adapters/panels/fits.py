@@ -1,0 +1,242 @@
+"""The rows of each library's fit to a panel, in the library's own order."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sm_whitenoise.adapters.common.fits import check_estimates, class_paths
+from sm_whitenoise.adapters.common.model_rows import dropped_rows, row_labels
+from sm_whitenoise.adapters.data.values import as_floats
+from sm_whitenoise.adapters.panels.keys import PanelChoice, Source
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion.panel import Refits
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.support.limits import MAX_CELLS, check_size
+
+
+class Library(NamedTuple):
+    """A library's code for the next step, and what the fit's standard errors already allow for.
+
+    ``clusters`` (n,) are those of its standard errors, and ``kernel`` marks HAC errors for panels.
+    """
+
+    refits: Refits = Refits()
+    clusters: tuple[Array, ...] = ()
+    kernel: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Rows:
+    """What a fit says of its n rows. No array is multiplied by the weights.
+
+    ``resid`` (n,) may still hold the effects. ``absorbed`` holds the groups (n,) of each set of
+    effects that is not among the ``regressors`` (n, p). Each of the ``groups`` (n,) has random
+    coefficients on the ``random_terms`` (n, k). ``differences`` is set for a fit in first
+    differences, and holds its residuals; the other arrays are then still in levels.
+    """
+
+    resid: Array
+    regressors: Array
+    source: Source
+    outcome: Array | None = None
+    weights: Array | None = None
+    regressor_names: tuple[str, ...] = ()
+    absorbed: tuple[Array, ...] = ()
+    groups: Array | None = None
+    random_terms: Array | None = None
+    differences: Array | None = None
+    # Whether the fit itself takes the index as (entity, time).
+    index_is_panel: bool = False
+    model: str | None = None
+    name: str | None = None
+    library: Library = field(default_factory=Library)
+
+
+def linearmodels_rows(fit: Any) -> Rows:
+    """Read PanelOLS, RandomEffects, PooledOLS or FirstDifferenceOLS.
+
+    Only the ``resids`` of PanelOLS and PooledOLS are y less all that was fitted. Those of
+    RandomEffects keep a part of each effect, and those of FirstDifferenceOLS are differences.
+    """
+    model, index = fit.model, fit.model.dependent.index
+    kinds = {path.rpartition(".")[2] for path in class_paths(model)}
+    outcome, regressors = model.dependent.values2d[:, 0], model.exog.values2d
+    resid = outcome - regressors @ check_estimates(fit.params)
+    entity, time = (np.asarray(codes) for codes in index.codes)
+    absorbed = []
+    if "PanelOLS" in kinds:
+        resid = np.asarray(fit.resids, dtype=float)
+        absorbed = [entity] * model.entity_effects + [time] * model.time_effects
+        if model.other_effects:
+            absorbed += list(model._other_effect_cats.values2d.T)
+    kept = np.array(model.not_null)
+    if kept.sum() != len(resid):
+        # Singletons were dropped as well, and only a private attribute says which.
+        kept[kept] = ~model._singleton_index
+    random = "RandomEffects" in kinds
+    return Rows(
+        resid=resid,
+        regressors=regressors,
+        source=Source(kept, index),
+        outcome=outcome,
+        weights=model.weights.values2d[:, 0],
+        regressor_names=tuple(map(str, model.exog.vars)),
+        absorbed=tuple(absorbed),
+        groups=entity if random else None,
+        random_terms=np.ones((len(resid), 1)) if random else None,
+        differences=np.asarray(fit.resids) if "FirstDifferenceOLS" in kinds else None,
+        index_is_panel=True,
+        model=type(model).__name__,
+        name=str(model.dependent.vars[0]),
+        library=_linearmodels_library(fit, entity),
+    )
+
+
+def _linearmodels_library(fit: Any, entity: Array) -> Library:
+    model, values = fit.model, fit.model.exog.values2d
+    # Differencing wipes out what never changes within an entity, and the library refuses that.
+    one_row = np.zeros(int(entity.max()) + 1, dtype=int)
+    one_row[entity] = np.arange(len(entity))
+    fixed = (values == values[one_row[entity]]).all(axis=0)
+    dropped = [name for name, is_fixed in zip(model.exog.vars, fixed, strict=True) if is_fixed]
+    y, x = (f"fit.model.{part}.dataframe.sort_index(level=1)" for part in ("dependent", "exog"))
+    x += f".drop(columns={dropped!r})" * bool(dropped)
+    call = "FirstDifferenceOLS(y, x)"
+    if getattr(model, "time_effects", False):
+        changes = (f"{each}.groupby(level=0).diff().dropna()" for each in "yx")
+        call = f"PanelOLS({', '.join(changes)}, time_effects=True, drop_absorbed=True)"
+    options = 'cov_type="clustered", cluster_entity=True'
+    differenced = f"y = {y}\nx = {x}\nlinearmodels.{call}.fit({options})"
+    covariance = getattr(getattr(fit, "_deferred_cov", None), "__self__", None)
+    clusters = np.asarray(getattr(covariance, "_clusters", ()))
+    return Library(
+        Refits(f"fit.model.fit({options})", None if fixed.all() else differenced),
+        tuple(clusters.reshape(len(clusters), -1).T) if clusters.size else (),
+        kernel=type(covariance).__name__ in ("DriscollKraay", "ACCovariance"),
+    )
+
+
+def least_squares_rows(fit: Any) -> Rows:
+    """Read statsmodels' OLS or WLS."""
+    model = fit.model
+    code = 'fit.model.fit(cov_type="cluster", cov_kwds={"groups": pandas.factorize(entity)[0]})'
+    cov_type = fit.cov_type.lower()
+    groups = np.asarray(fit.cov_kwds["groups"]) if cov_type == "cluster" else np.empty((1, 0))
+    library = Library(
+        Refits(f"{code}  # entity: that of each row in the fit"),
+        tuple(groups.reshape(len(groups), -1).T),
+        kernel=cov_type.endswith(("-panel", "-groupsum")),
+    )
+    fields = _statsmodels_fields(model, fit.params)
+    weights = np.broadcast_to(np.asarray(model.weights, dtype=float), fields["resid"].shape)
+    return Rows(**fields, weights=weights, library=library)
+
+
+def mixed_rows(fit: Any) -> Rows:
+    """Read statsmodels' MixedLM. Its ``resid`` is not used, as it holds shrunken effects."""
+    model = fit.model
+    fields = _statsmodels_fields(model, fit.fe_params)
+    terms = [np.empty((len(model.endog), 0)) if model.exog_re is None else model.exog_re]
+    for matrices in model.exog_vc.mats:
+        width = max(matrix.shape[1] for matrix in matrices)
+        remedy = "Fit the model to a sample of the groups, or with fewer variance components."
+        check_size("Rows times random effects", len(model.endog) * width, MAX_CELLS, remedy)
+        terms.append(np.zeros((len(model.endog), width)))
+        for label, matrix in zip(model.group_labels, matrices, strict=True):
+            dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
+            terms[-1][model.row_indices[label], : matrix.shape[1]] = dense
+    code = "statsmodels.api.GEE(fit.model.endog, fit.model.exog, fit.model.groups).fit()"
+    return Rows(
+        **fields,
+        groups=np.asarray(model.groups),
+        random_terms=np.hstack(terms).astype(float),
+        library=Library(Refits(code)),
+    )
+
+
+def _statsmodels_fields(model: Any, params: Any) -> dict[str, Any]:
+    if model.endog is None:
+        raise WhiteNoiseError(
+            "remove_data() has cleared this model's data, and the test needs them. Fit again."
+        )
+    if np.ndim(model.endog) > 1:
+        raise WhiteNoiseError("This fit has several outcomes. Fit each on its own, and pass that.")
+    outcome, regressors = (np.asarray(each, dtype=float) for each in (model.endog, model.exog))
+    dropped = dropped_rows(model.data, len(outcome))
+    kept = np.ones(len(outcome) + len(dropped), dtype=bool)
+    kept[list(dropped)] = False
+    frame = getattr(model.data, "frame", None)
+    frame = frame if isinstance(frame, pd.DataFrame) else None
+    named = isinstance(model.data.orig_endog, pd.Series | pd.DataFrame)
+    return {
+        "resid": outcome - regressors @ check_estimates(params),
+        "regressors": regressors,
+        "outcome": outcome,
+        "source": Source(kept, row_labels(model, len(outcome)), frame),
+        "regressor_names": tuple(map(str, model.exog_names)),
+        "model": type(model).__name__,
+        "name": str(model.endog_names) if named else None,
+    }
+
+
+def pyfixest_rows(fit: Any) -> Rows:
+    """Read pyfixest's feols, which keeps all but its residuals in private attributes.
+
+    Its ``_X`` and ``_u_hat`` are weighted and free of the effects. It renumbers the rows.
+    """
+    if not hasattr(fit, "_data"):
+        raise WhiteNoiseError(
+            "This pyfixest fit has dropped its data, and the test needs them. Fit again without "
+            "lean=True and store_data=False."
+        )
+    frame, weights = fit._data, np.asarray(fit._weights, dtype=float).ravel()
+    kept = np.zeros(len(frame) + len(fit._na_index), dtype=bool)
+    kept[frame.index] = True
+    roots = np.sqrt(weights)
+    clustered = [name for name in fit._clustervar if fit._is_clustered and name in frame]
+    return Rows(
+        resid=np.ravel(fit._u_hat) / roots,
+        regressors=np.reshape(fit._X, (len(frame), -1)) / roots[:, None],
+        source=Source(kept, None, frame),
+        outcome=np.asarray(fit._Y_untransformed, dtype=float).ravel(),
+        weights=weights,
+        regressor_names=tuple(map(str, fit._coefnames)),
+        absorbed=() if fit._fe is None else tuple(np.asarray(fit._fe).T),
+        model="feols",
+        name=str(fit._depvar),
+        library=Library(
+            Refits('fit.vcov({"CRV1": ENTITY})'),
+            tuple(frame[name].to_numpy() for name in clustered),
+            kernel=fit._vcov_type == "HAC",
+        ),
+    )
+
+
+def bare_rows(data: Any, panel: PanelChoice) -> Rows:
+    """Read values that no fit comes with: one series, or a table that also holds the keys."""
+    frame = None
+    if hasattr(data, "columns"):
+        frame = data
+        if not isinstance(data, pd.DataFrame):
+            frame = pd.DataFrame({column: data[column].to_numpy() for column in data.columns})
+        keys = [key for key in panel if np.ndim(key) == 0] if np.iterable(panel) else []
+        others = [column for column in frame.columns if column not in keys]
+        if len(others) != 1:
+            raise WhiteNoiseError(
+                f"A panel has one column of values beside its entity and time, and this table has "
+                f"{len(others)}: {str(others)[:80]}. Select one. If each column is an entity, "
+                "pass data.stack() with panel=True."
+            )
+        data = frame[others[0]]
+    values = as_floats(data)
+    index = data.index if isinstance(data, pd.Series) else None
+    kept = ~np.isnan(values)
+    name = getattr(data, "name", None)
+    return Rows(
+        resid=values[kept],
+        regressors=np.empty((int(kept.sum()), 0)),
+        source=Source(kept, None if index is None else index[kept], frame),
+        name=None if name in (None, "") else str(name),
+    )

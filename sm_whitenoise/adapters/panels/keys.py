@@ -1,0 +1,139 @@
+"""Finding the entity and the time of each row, from ``panel=``, an index or the fit itself."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from sm_whitenoise.adapters.data.time_index.roles import Level, read_roles
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.numerics import Array, Mask
+
+PanelChoice: TypeAlias = bool | tuple[Any, Any] | list[Any]
+
+_HOW = "Pass panel=(entity, time), with the names of two columns or index levels, or two arrays."
+
+
+class Source(NamedTuple):
+    """Where the rows came from.
+
+    ``kept`` marks the rows of the user's data that are in use, ``index`` holds their pandas labels,
+    and ``frame`` is the user's table, with either all of its rows or those in use.
+    """
+
+    kept: Mask
+    index: Any = None
+    frame: Any = None
+
+
+class Key(NamedTuple):
+    """Each row's code (n,) into the distinct labels, which carry the key's name."""
+
+    codes: Array
+    labels: Any
+
+
+def check_panel_choice(panel: object) -> None:
+    """Refuse a value of ``panel=`` that is neither a flag nor a pair."""
+    if not isinstance(panel, bool | np.bool_) and not (
+        isinstance(panel, tuple | list) and len(panel) == 2
+    ):
+        raise WhiteNoiseError(
+            f"panel must be True, False or a pair; got {repr(panel)[:60]}. {_HOW} panel=True reads "
+            "both off an index of two levels."
+        )
+
+
+def read_key(given: Any, source: Source, role: str) -> Key:
+    """Return the entities or the times that a name or an array stands for."""
+    values = _named(given, source) if pd.api.types.is_scalar(given) else given
+    name = getattr(values, "name", None)
+    if np.ndim(values) != 1:
+        raise WhiteNoiseError(f"The {role} in panel= must be one value for each row. {_HOW}")
+    if not isinstance(values, pd.Series | pd.Index | pd.Categorical):
+        values = pd.Index(values if isinstance(values, list) else np.asarray(values))
+    codes, labels = pd.factorize(pd.Index(_for_rows_in_use(values, source, role)))
+    if (codes < 0).any():
+        raise WhiteNoiseError(
+            f"The {role} is missing in {np.count_nonzero(codes < 0):,} of the rows, which then "
+            "have no place in the panel. Fill it in, or drop those rows."
+        )
+    return Key(codes, labels.set_names([name]) if labels.nlevels == 1 else labels.to_flat_index())
+
+
+def _named(name: Hashable, source: Source) -> Any:
+    columns = [] if source.frame is None else list(source.frame.columns)
+    levels = [] if source.index is None else list(source.index.names)
+    if name in columns:
+        return source.frame[name]
+    by_position = type(name) is int and len(levels) > 1 and 0 <= name < len(levels)
+    if by_position or (name is not None and levels.count(name) == 1):
+        return source.index.get_level_values(name)
+    known = [repr(each) for each in levels + columns if each is not None]
+    has = f"It has {', '.join(known[:12])}{', ...' * (len(known) > 12)}." if known else ""
+    raise WhiteNoiseError(
+        f"panel= names {name!r}, which is no column or index level of this input. "
+        + (has or "Pass the values themselves, as in panel=(data['firm'], data['year']).")
+    )
+
+
+def _for_rows_in_use(values: Any, source: Source, role: str) -> Any:
+    """Match values to rows: by label where pandas would, and otherwise by position."""
+    kept, index = source.kept, source.index
+    by_position = values if len(values) == kept.sum() else None
+    if by_position is None and len(values) == len(kept):
+        by_position = values[kept]
+    if isinstance(values, pd.Series) and index is not None:
+        if by_position is not None and by_position.index.equals(index):
+            return by_position
+        # Labels 0, 1, 2, ... may be no more than pandas' default for an array.
+        unlabelled = by_position is not None and index.equals(pd.Index(np.flatnonzero(kept)))
+        if values.index.is_unique and values.index.nlevels == index.nlevels and not unlabelled:
+            found = values.index.get_indexer(index)
+            if (found >= 0).all():
+                return values.iloc[found]
+    if by_position is None:
+        raise WhiteNoiseError(
+            f"The {role} in panel= has {len(values):,} values, and there are {kept.sum():,} rows "
+            "to test. Give one value for each row."
+        )
+    return by_position
+
+
+def index_keys(source: Source) -> tuple[Key, Key, tuple[str, ...]]:
+    """Return the entities and the times of a two-level index, and a note if that took a guess."""
+    index = source.index
+    if index is None or index.nlevels != 2:
+        found = "no index" if index is None else f"an index of {index.nlevels}"
+        raise WhiteNoiseError(
+            f"panel=True needs an index of two levels, entity and time, and this input has "
+            f"{found}. {_HOW} Stack a table with a column for each entity first: data.stack()."
+        )
+    lead = first_level_lead(index)
+    entity, time = (index.get_level_values(level) for level in ((1, 0) if lead > 0 else (0, 1)))
+    notes: tuple[str, ...] = ()
+    if lead >= 0:
+        order = "time and its second as the entity" if lead else "entity and its second as the time"
+        notes = (
+            f"The index's first level was taken as the {order}. To say otherwise, pass "
+            f"panel={(0, 1) if lead else (1, 0)}.",
+        )
+    return read_key(entity, source, "entity"), read_key(time, source, "time"), notes
+
+
+def first_level_lead(index: Any) -> int:
+    """Return by how much more the first of two levels looks like a time than the second does."""
+    # A few rows from all over the index show its labels as well as a million do.
+    sample = index[np.unique((np.arange(500) * 0.6180339887 % 1 * len(index)).astype(int))]
+    first, second = (
+        _likeness_to_time(read_roles(pd.MultiIndex.from_arrays([values.dropna()]))[0])
+        for values in map(sample.get_level_values, (0, 1))
+    )
+    return first - second
+
+
+def _likeness_to_time(level: Level) -> int:
+    if level.role == "date":
+        return 3
+    return 2 if level.is_time else int(level.role == "number")

@@ -1,0 +1,67 @@
+"""Putting a panel's time labels in order, and on a grid on which lags can be counted."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sm_whitenoise.adapters.data.time_index.roles import read_roles
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.numerics import Array
+
+# More absent periods than this, for each that appears, are a calendar of their own: weekends, say.
+_MOST_ABSENT = 1 / 3
+_UNEVEN = (
+    "The periods are unevenly spaced, so lags count the periods that appear in the data, however "
+    "far apart they are."
+)
+
+
+class Periods(NamedTuple):
+    """Each row's period (n,), numbered in time order, and each period's label and grid place."""
+
+    period: Array
+    labels: Any
+    places: Array
+    notes: tuple[str, ...]
+
+
+def read_periods(codes: Array, labels: Any) -> Periods:
+    """Order the distinct ``labels``, to which each row's code (n,) points."""
+    ticks, first, order = np.unique(_ticks(labels), return_index=True, return_inverse=True)
+    places, notes = _places(ticks)
+    return Periods(order[codes], labels[first], places, notes)
+
+
+def _ticks(labels: Any) -> Array:
+    """Return a number for each label that rises with time."""
+    times = read_roles(pd.MultiIndex.from_arrays([labels], names=["time"]))[0].times
+    is_categorical = isinstance(labels, pd.CategoricalIndex)
+    if is_categorical and labels.ordered and (times is None or labels.categories.dtype.kind == "O"):
+        # pandas orders text alphabetically unless it is told better, so dates overrule it.
+        return labels.codes if times is None or times.unit is None else times.ticks
+    if times is not None and np.isfinite(times.ticks).all():
+        return times.ticks
+    # Labels such as "wave 9" and "wave 10" differ in one number only.
+    parts = labels.astype(str).str.extract(r"^(\D*)(\d+)(\D*)$")
+    if parts[1].notna().all() and parts[0].nunique() == parts[2].nunique() == 1:
+        return parts[1].to_numpy(dtype=float)
+    raise WhiteNoiseError(
+        f"The times cannot be put in order: they are labels such as {str(labels[0])[:40]!r}. Give "
+        "numbers, dates or an ordered pandas.Categorical, and check that panel= names the entity "
+        "first and the time second."
+    )
+
+
+def _places(ticks: Array) -> tuple[Array, tuple[str, ...]]:
+    """Leave a gap for each period that no entity has, if the times are otherwise regular."""
+    steps = np.diff(ticks.astype(float))
+    if not len(steps):
+        return np.zeros(1, dtype=int), ()
+    multiples = steps / np.median(steps[steps < 1.5 * steps.min()])
+    whole = np.rint(multiples)
+    # Months differ in length by up to a tenth.
+    regular = (np.abs(multiples - whole) < 0.12 * whole).all()
+    if not regular or (whole - 1).sum() > max(_MOST_ABSENT * len(ticks), 2):
+        return np.arange(len(ticks)), (_UNEVEN,)
+    return np.append(0, np.cumsum(whole)).astype(int), ()

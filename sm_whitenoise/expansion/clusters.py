@@ -1,0 +1,146 @@
+"""A panel in standard units: the sums of its lagged products in each cluster.
+
+The formulas are in docs/formulas.md, 'Panels'.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion.panel import PanelExpansion
+from sm_whitenoise.expansion.standardized import StandardizedExpansion
+from sm_whitenoise.expansion.within import Within, product_factors, within
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics.groups import group_sums
+from sm_whitenoise.support.limits import MAX_CELLS, MAX_PANEL_PRODUCTS, batches, check_size
+
+Cluster = Literal["date", "entity"]
+
+# From this many periods on, there are enough dates to serve as clusters.
+LONG_PANEL = 10
+# The share of its variance that a lag keeps, so that one pinned to zero cannot dominate.
+_VARIANCE_FLOOR = 0.1
+
+
+class ClusterSums(NamedTuple):
+    """Each cluster's share of each correlation, as ``table`` (clusters, lags).
+
+    ``acf`` (lags,) holds the correlations, and ``variances`` (lags,) their estimated variances,
+    which are zero at a lag that says nothing.
+    """
+
+    table: Array
+    acf: Array
+    variances: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StandardizedPanel(StandardizedExpansion):
+    """A panel whose rows are ``resid``. Its lagged products are read through `cluster_sums` only.
+
+    ``length`` is the number of periods that the entity of a typical row spans.
+    """
+
+    panel: PanelExpansion
+    fitted: Within
+    length: int
+
+    @property
+    def cluster(self) -> Cluster:
+        """What is taken to be independent, or for dates uncorrelated, in the draws."""
+        return "date" if self.length >= LONG_PANEL else "entity"
+
+    def acf(self, lags: int) -> Array:
+        """Return the correlations at lags 1 to ``lags``, less what fitting alone gives them."""
+        return self.cluster_sums(lags).acf
+
+    def cluster_sums(self, lags: int) -> ClusterSums:
+        """Return the sums of the clusters that have a pair of rows at any of these lags."""
+        sums = self._kept("clusters", lags, lambda: _sums_by_lag(self, lags)).T
+        table = sums[2:]
+        sizes = np.einsum("ch,ch->c", table, table)
+        return ClusterSums(table[sizes > 1e-26 * sizes.max()], sums[0], sums[1])
+
+
+def standardize_panel(panel: PanelExpansion) -> StandardizedPanel:
+    """Return the panel as the test reads it."""
+    fitted, nobs = within(panel), len(panel.resid)
+    if not fitted.informative.any():
+        raise WhiteNoiseError(_too_short(panel, fitted))
+    rows = fitted.informative[panel.entity]
+    return StandardizedPanel(
+        resid=fitted.resid,
+        jacobian=np.empty((nobs, 0)),
+        influence=np.empty((nobs, 0)),
+        observed=rows,
+        nobs=int(rows.sum()),
+        least_squares=True,
+        scale_free=True,
+        anything_estimated=True,
+        squared=False,
+        step_length=0.0,
+        model_periods=(),
+        index_periods=(),
+        panel=panel,
+        fitted=fitted,
+        length=int(np.median(panel.spans[panel.entity[rows]])),
+    )
+
+
+def _too_short(panel: PanelExpansion, fitted: Within) -> str:
+    longest, terms = np.bincount(panel.entity).max(), fitted.own.shape[1]
+    if longest == 1 or not terms:
+        return (
+            "Every entity has one row, so there is no correlation over time to test. Check that "
+            "panel= names the entity first and the time second."
+        )
+    remedy = "Use more periods, or test a fit in first differences, which needs three."
+    if panel.model is None:
+        remedy = "Use more periods, or pass demean=False if no entity's mean was removed."
+    return (
+        f"The entities are too short to test: the longest has {longest} rows, and one with "
+        f"{'its own mean' if terms == 1 else f'{terms} terms of its own'} needs {terms + 3}. With "
+        f"fewer, correlation cannot be told from changing variance. {remedy}"
+    )
+
+
+def _sums_by_lag(standardized: StandardizedPanel, lags: int) -> Array:
+    """Return a row for each lag: its correlation, its variance, and then each cluster's share."""
+    panel, (resid, own, common, _) = standardized.panel, standardized.fitted
+    cluster = panel.period if standardized.cluster == "date" else panel.entity
+    count = int(cluster.max()) + 1
+    remedy = "Pass fewer lags, or test a sample of the entities."
+    check_size("The panel's rows times lags", len(resid) * lags, MAX_PANEL_PRODUCTS, remedy)
+    check_size("The panel's clusters times lags", count * lags, MAX_CELLS, remedy)
+    left, right = product_factors(standardized.fitted, panel.entity)
+    # Without entity effects a regressor may depend on past errors, as a lagged outcome does.
+    scores = None if own.size else group_sums(common * resid[:, None], cluster)
+    sums = np.zeros((lags, 2 + count))
+    for lag, row in enumerate(sums, start=1):
+        later, earlier = panel.pairs(lag)
+        counted = standardized.observed[later]
+        later, earlier = later[counted], earlier[counted]
+        products = _row_products(left, later, right, earlier)
+        now, before = resid[later], resid[earlier]
+        # At a lag that the entities' own terms fix exactly, only rounding error is left.
+        if products @ products <= 1e-12 * np.sum((now * before) ** 2) + 1e-24:
+            continue
+        shares = np.bincount(cluster[later], products, count)
+        total, least = shares.sum(), _VARIANCE_FLOOR * (shares @ shares)
+        if scores is not None:
+            shares -= scores @ (before @ common[later] + now @ common[earlier])
+        scale = max(np.linalg.norm(now) * np.linalg.norm(before), abs(total))
+        row[:2] = total / scale, max(shares @ shares, least) / scale**2
+        row[2:] = shares / scale
+    return sums
+
+
+def _row_products(left: Array, later: Array, right: Array, earlier: Array) -> Array:
+    """Return ``left[t] @ right[s]`` for each pair, a few at a time so that they stay in cache."""
+    products = np.empty(len(later))
+    for batch in batches(len(later), left.shape[1]):
+        factors = left.take(later[batch], axis=0), right.take(earlier[batch], axis=0)
+        products[batch] = np.einsum("tk,tk->t", *factors)
+    return products

@@ -1,0 +1,152 @@
+"""A panel's residuals, and the covariances that fitting alone puts between them.
+
+The formulas are in docs/formulas.md, 'Panels'.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion.panel import PanelExpansion
+from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.numerics.groups import (
+    group_bases,
+    less_group_fits,
+    less_group_means,
+    rows_by_length,
+)
+from sm_whitenoise.numerics.linalg import column_peaks
+from sm_whitenoise.support.limits import MAX_CELLS, check_size
+
+# A column with less than this share of its length left has been absorbed, up to rounding.
+_ABSORBED = 1e-10
+# With fewer rows than this beyond its own terms, an entity's variances explain all its products.
+_LEAST_FREE_ROWS = 3
+# Entity and time effects are removed in turns. One turn is exact in a balanced panel.
+_TURNS = 3
+
+
+class Within(NamedTuple):
+    """Weighted residuals (n,) with unit mean square, and orthonormal bases of what was fitted.
+
+    ``own`` (n, k) is orthonormal within each entity, and ``common`` (n, p) over all rows.
+    ``informative`` (entities,) marks those that are long enough to say anything.
+    """
+
+    resid: Array
+    own: Array
+    common: Array
+    informative: Mask
+
+
+def within(panel: PanelExpansion) -> Within:
+    """Fit the entities' own terms, any time effects and the common slopes by least squares.
+
+    That leaves the residuals of a fixed-effects or pooled fit as they are. After random effects it
+    frees them of slopes that are biased where the effects are correlated with the regressors.
+    """
+    roots = panel.root_weights[:, None]
+    own = group_bases(roots * panel.own, panel.entity, _ABSORBED, rescale=True)
+    before = np.column_stack([panel.resid, panel.regressors])
+    before *= roots / column_peaks(before)
+    after = less_group_fits(before, own, panel.entity)
+    balanced = len(after) == len(panel.entity_labels) * len(panel.places)
+    for _ in range(panel.time_effects * (1 if balanced else _TURNS)):
+        after = less_group_means(after, panel.period, panel.root_weights)
+        after = less_group_fits(after, own, panel.entity)
+    common = surviving_basis(before[:, 1:], after[:, 1:])
+    resid = after[:, 0] - common @ (after[:, 0] @ common)
+    check_variation_within(resid, before[:, 0])
+    ranks = np.rint(np.bincount(panel.entity, np.einsum("tk,tk->t", own, own)))
+    informative = np.bincount(panel.entity) >= np.where(ranks > 0, ranks + _LEAST_FREE_ROWS, 2)
+    return Within(resid / np.sqrt(np.mean(resid**2)), own, common, informative)
+
+
+def check_variation_within(after: Array, before: Array) -> None:
+    """Refuse values of which only rounding error is left once the effects are removed."""
+    if np.abs(after).max() <= 1e-12 * np.abs(before).max():
+        raise WhiteNoiseError(
+            "Nothing varies within an entity once its own terms are removed, so there is nothing "
+            "to test. Check the values, and that panel= names the entity first and the time second."
+        )
+
+
+def surviving_basis(before: Array, after: Array) -> Array:
+    """Return an orthonormal basis of what is left of some columns after a projection."""
+    old, new = (np.sqrt(np.einsum("tk,tk->k", each, each)) for each in (before, after))
+    survives = new > _ABSORBED * old
+    basis = after[:, survives] / new[survives]
+    # The Gram matrix squares the condition number, so a second pass restores the accuracy.
+    for _ in range(2):
+        squares, directions = np.linalg.eigh(basis.T @ basis)
+        kept = squares > 1e-13 * len(squares)
+        basis = basis @ (directions[:, kept] / np.sqrt(squares[kept]))
+    return basis
+
+
+def product_factors(fitted: Within, entity: Array) -> tuple[Array, Array]:
+    """Return two arrays (n, width), for which ``left[t] @ right[s]`` is q(t, s) if t is not s.
+
+    That is e_t e_s less the covariance that fitting gives the two rows. For a basis B and
+    variances w, the covariance is B_t'G_s + G_t'B_s with G = B (B' diag(w) B) / 2 - diag(w) B.
+    """
+    resid, own, common, _ = fitted
+    variances = _Variances(own, entity)
+    # A first estimate of the variances is enough for the small effect of the common slopes.
+    leverage = np.einsum("tk,tk->t", common, common)
+    weighted = (variances(resid**2)[0] / np.maximum(1 - leverage, 0.05))[:, None] * common
+    of_common = common @ (common.T @ weighted) / 2 - less_group_fits(weighted, own, entity)
+    unbiased, spread = variances(resid**2 - 2 * np.einsum("tk,tk->t", common, of_common))
+    of_own = spread / 2 - unbiased[:, None] * own
+    return (
+        np.column_stack([resid, own, common, of_own, of_common]),
+        np.column_stack([resid, -of_own, -of_common, -own, -common]),
+    )
+
+
+class _Variances:
+    """Hartley, Rao and Kiefer's unbiased estimate w of each row's variance.
+
+    With M = I - UU' for an entity, it solves (M * M) w = e^2, where * is the elementwise product.
+    M * M is the diagonal 1 - 2 U_t'U_t plus KK', where K_t holds the products of U_t's entries.
+    Woodbury's identity therefore solves it in time linear in the rows.
+    """
+
+    def __init__(self, own: Array, entity: Array) -> None:
+        self._own = own
+        self._first, self._second = np.triu_indices(own.shape[1])
+        # A product of two different entries stands for both of their orders.
+        self._counts = np.sqrt(np.where(self._first == self._second, 1.0, 2.0))
+        width = len(self._counts)
+        cells = width * max(len(own), width * (int(entity[-1]) + 1))
+        remedy = "Give each entity fewer terms of its own, or test a sample of the entities."
+        check_size("The work space for the entities' own terms", cells, MAX_CELLS, remedy)
+        diagonal = 1 - 2 * np.einsum("tk,tk->t", own, own)
+        # The system is regular at a leverage of one half, but the identity divides by zero there.
+        self._diagonal = np.where(np.abs(diagonal) < 1e-7, 1e-7, diagonal)
+        self._blocks = [self._block(rows) for rows in rows_by_length(entity)] if width else []
+
+    def _block(self, rows: Array) -> tuple[Array, Array, Array]:
+        """Return the rows (entities, T), K (entities, T, m) and the small inverse for each."""
+        basis = self._own[rows]
+        products = basis[..., self._first] * basis[..., self._second] * self._counts
+        small = products.swapaxes(1, 2) @ (products / self._diagonal[rows, None])
+        values, vectors = np.linalg.eigh(small + np.eye(len(self._counts)))
+        # Where the variances are not all identified, every solution gives the same covariances.
+        values = np.where(np.abs(values) > 1e-9, values, np.inf)
+        return rows, products, (vectors / values[:, None]) @ vectors.swapaxes(1, 2)
+
+    def __call__(self, squares: Array) -> tuple[Array, Array]:
+        """Return w (n,), and U (U' diag(w) U) as (n, k)."""
+        variances, spread = squares / self._diagonal, np.empty_like(self._own)
+        for rows, products, inverse in self._blocks:
+            sums = np.einsum("gtm,gt->gm", products, variances[rows])
+            solved = np.einsum("glm,gm->gl", inverse, sums)
+            variances[rows] -= np.einsum("gtm,gm->gt", products, solved) / self._diagonal[rows]
+            # What was solved for is K'w, which holds the entries of U' diag(w) U.
+            middle = np.empty((len(rows), self._own.shape[1], self._own.shape[1]))
+            middle[:, self._first, self._second] = solved / self._counts
+            middle[:, self._second, self._first] = solved / self._counts
+            spread[rows] = np.einsum("gtk,gkl->gtl", self._own[rows], middle)
+        return variances, spread

@@ -1,0 +1,62 @@
+"""Wooldridge's test for serial correlation in a panel (docs/formulas.md, 'Panels')."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from sm_whitenoise.expansion.panel import PanelExpansion
+from sm_whitenoise.expansion.within import surviving_basis
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics.groups import less_group_means
+from sm_whitenoise.numerics.linalg import column_peaks
+
+
+class Wooldridge(NamedTuple):
+    """The F statistic and its p-value, and the slope of each differenced error on the one before.
+
+    The slope is -1/2 if the errors are uncorrelated, and 0 if they are a random walk.
+    """
+
+    statistic: float
+    pvalue: float
+    slope: float
+
+
+def wooldridge(panel: PanelExpansion) -> Wooldridge | None:
+    """Return the test as plm's ``pwfdtest`` computes it, or None if too few rows are neighbours.
+
+    The regression in differences is unweighted and has no constant, but keeps any time effects.
+    The null slope is -1/2, or 0 for a model that was itself fitted in differences.
+    """
+    changes, rows = _differenced_errors(panel)
+    by_row = np.full(len(panel.resid), np.nan)
+    by_row[rows] = changes
+    later, earlier = panel.pairs(1)
+    both = ~np.isnan(by_row[later] + by_row[earlier])
+    now, before, entity = by_row[later[both]], by_row[earlier[both]], panel.entity[later[both]]
+    if len(now) < 3 or entity[0] == entity[-1] or not np.ptp(before):
+        return None
+    now, before = now - now.mean(), before - before.mean()
+    slope = now @ before / (before @ before)
+    scores = np.bincount(entity, before * (now - slope * before)) / (before @ before)
+    if scores @ scores < 1e-20:
+        return None
+    statistic = (slope - (0.0 if panel.differenced else -0.5)) ** 2 / (scores @ scores)
+    pvalue = max(special.fdtrc(1, len(now) - 2, statistic), np.finfo(float).tiny)
+    return Wooldridge(float(statistic), float(pvalue), float(slope))
+
+
+def _differenced_errors(panel: PanelExpansion) -> tuple[Array, Array]:
+    """Return the residuals of the regression in first differences, and their rows."""
+    # The residuals can stand in for the outcome, from which they differ by fitted terms only.
+    levels = np.column_stack([panel.resid, panel.regressors])
+    levels /= column_peaks(levels)
+    rows, changes = np.arange(len(levels)), levels
+    if not panel.differenced:
+        rows, earlier = panel.pairs(1)
+        changes = levels.take(rows, axis=0) - levels.take(earlier, axis=0)
+    if panel.time_effects and len(rows):
+        changes = less_group_means(changes, panel.period[rows])
+    basis = surviving_basis(levels[:, 1:], changes[:, 1:])
+    return changes[:, 0] - basis @ (changes[:, 0] @ basis), rows
