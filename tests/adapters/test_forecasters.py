@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
 from statsmodels.tsa.arima.model import ARIMA
 
 from sm_whitenoise import WhiteNoiseError, residual_expansion
@@ -150,3 +151,23 @@ def test_other_forecasters_of_sktime(module, name, reason):
     forecaster = from_sktime(module, name)()
     with pytest.raises(TypeError, match=reason):
         run(forecaster.fit(SERIES.to_period()))
+
+
+def test_coefficients_that_are_all_fixed_go_through_the_filter():
+    fixed = {"ar1": 0.5, "ma1": 0.4, "intercept": 20.0}
+    fit = models.ARIMA((1, 0, 1), fixed=fixed).fit(Y)
+    errors = ARIMA(Y, order=(1, 0, 1)).filter([20, 0.5, 0.4, 1]).standardized_forecasts_error[0]
+    assert_allclose(residual_expansion(fit).resid, errors / np.sqrt(np.mean(errors**2)), atol=1e-6)
+
+
+@pytest.mark.skipif(not hasattr(models.ARIMA(), "distribution"), reason="new in statsforecast 2.1")
+@pytest.mark.parametrize("law", ["t", "laplace", "ged", "skew-normal"])
+def test_another_error_law_has_its_own_scores(law):
+    rng = np.random.default_rng(0)
+    y = lfilter([1], [1, -0.6], rng.standard_t(4, 400) + rng.exponential(size=400))
+    fit = models.ARIMA((1, 0, 0), distribution=law).fit(y)
+    expansion = residual_expansion(fit)
+    assert f"{law} errors" in expansion.model
+    # At the optimum of the right likelihood the scores sum to zero, far within their noise.
+    scores = expansion.scores
+    assert (np.abs(scores.sum(axis=0)) < 0.3 * np.linalg.norm(scores, axis=0)).all()

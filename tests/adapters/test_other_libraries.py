@@ -1,18 +1,22 @@
-"""Fits that keep too little to be tested. Each refusal names a route, which is followed here."""
+"""Other libraries' quirks, and the routes offered for fits that keep too little to be tested."""
 
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.optimize
 import scipy.stats
+from numpy.testing import assert_allclose
 from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.tree import DecisionTreeRegressor
-from statsmodels.api import OLS, add_constant
+from statsmodels.api import OLS, NegativeBinomialP, RecursiveLS, add_constant
 from statsmodels.regression.rolling import RollingOLS
+from statsmodels.tools.numdiff import approx_hess3
+from statsmodels.tsa.api import VAR, VARMAX
 
 from sm_whitenoise import (
     ResidualExpansion,
+    residual_expansion,
     rolling_whitenoise_test,
     whitenoise_table,
 )
@@ -111,3 +115,40 @@ def test_an_unknown_forecaster_gets_the_same_advice():
     forecaster = type("Prophet", (), {"predict": None})()
     with pytest.raises(TypeError, match="later rows that it has not seen"):
         run(forecaster)
+
+
+def test_a_reordered_var_keeps_each_name_with_its_series():
+    frame = pd.DataFrame({"a": iid(200, rng=1), "b": iid(200, rng=2)})
+    frame["c"] = frame["a"].shift(2, fill_value=0) + iid(200, rng=3)
+    fit = VAR(frame).fit(1)
+    reordered = fit.reorder(["c", "a", "b"])
+    assert residual_expansion(reordered).names == ("c", "a", "b")
+    assert run(reordered).peak_pair == run(fit).peak_pair == ("c", "a")
+
+
+@pytest.mark.parametrize("power", [1, 1.5, 3])
+def test_the_negative_binomials_bread_is_its_likelihoods_curvature(power):
+    counts = np.random.default_rng(0).negative_binomial(2, 2 / (2 + np.exp(1 + 0.4 * x)))
+    fit = NegativeBinomialP(counts, X, p=power).fit(disp=False, maxiter=200)
+    curvature = -approx_hess3(fit.params, fit.model.loglike) / len(x)
+    assert_allclose(residual_expansion(fit).bread, np.linalg.inv(curvature), rtol=1e-3, atol=1e-4)
+
+
+def test_an_extended_varmax_is_as_an_appended_one():
+    pair = np.column_stack([y, iid(200, rng=1)])
+    fit = VARMAX(pair[:100]).fit(disp=False)
+    extended = residual_expansion(fit.extend(pair[100:]))
+    appended = residual_expansion(fit.append(pair[100:]))
+    assert extended.notes == appended.notes
+    assert_allclose(extended.resid, appended.resid[100:])
+
+
+def test_recursive_residuals_from_any_start():
+    design = np.column_stack([X, np.arange(200) >= 50])
+    exact = residual_expansion(RecursiveLS(y, design).fit())
+    rough = residual_expansion(RecursiveLS(y, design, initialization="approximate_diffuse").fit())
+    assert exact.nobs == 197
+    assert_allclose(rough.resid, exact.resid, atol=1e-3)
+    informed = RecursiveLS(y, X)
+    informed.initialize_known(np.array([0, 0.5]), np.eye(2))
+    assert residual_expansion(informed.fit()).nobs == 200

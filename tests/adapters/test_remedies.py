@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from arch import arch_model
+from scipy.signal import lfilter
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.ardl import ARDL
 from statsmodels.tsa.arima.model import ARIMA
@@ -66,6 +67,13 @@ def trimmed(norm):
     """Two of a dummy's three rows lie at the jump."""
     y = np.append([0, 1.95, -1.95], np.resize([0.6745, -0.6745], 100))
     return sm.RLM(y, np.column_stack([np.ones(103), np.arange(103) < 3]), norm).fit()
+
+
+def driven(**options):
+    """Fit one series by VARMAX, with a regressor that jumps after the first row."""
+    x = np.append(-2.0, iid(199, rng=1))
+    y = lfilter([1], [1, -0.5], 20 * x + iid(200, rng=2))
+    return sm.tsa.VARMAX(y[:, None], x, **options).fit([0, 0.5, 20, 1], disp=False, maxiter=200)
 
 
 def holt_winters(y):
@@ -133,6 +141,23 @@ REMEDIES = {
     "The recursion lost its precision": (
         sm.RecursiveLS.from_formula("infl ~ unemp + year", MACRO).fit,
         lambda: recursive(MACRO["infl"], standardized(MACRO[["unemp", "year"]])),
+    ),
+    "takes it for zero and ignores the data. Rescale": (
+        lambda: recursive(1e-6 * Y, AR[:-1]),
+        lambda: recursive(Y, AR[:-1]),
+    ),
+    "Leave out initialization=": (
+        sm.RecursiveLS(1e7 + Y, X, initialization="approximate_diffuse").fit,
+        sm.RecursiveLS(1e7 + Y, X).fit,
+    ),
+    "loglikelihood_burn=1": (driven, lambda: driven(loglikelihood_burn=1)),
+    "Fit both stages at once": (
+        lambda: arch_model(AutoReg(RETURNS, 1).fit().resid, mean="Zero").fit(disp="off"),
+        lambda: arch_model(RETURNS, mean="AR", lags=1).fit(disp="off"),
+    ),
+    "the residuals of an earlier fit": (
+        lambda: arch_model(AutoReg(RETURNS, 1).fit().resid).fit(disp="off"),
+        lambda: arch_model(RETURNS).fit(disp="off"),
     ),
     "maxiter=2000": (
         lambda: integrated(1e-4 * AR.cumsum(), seasonal_order=(0, 1, 1, 4)),

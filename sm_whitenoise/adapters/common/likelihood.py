@@ -1,7 +1,9 @@
 """Maximum likelihood for any model whose residual is an error over its standard deviation.
 
-State-space, smoothing and ARCH models all have z_t = v_t / sigma_t. Two arrays then give
-everything: g = dv / sigma and s = d ln(sigma), per parameter. The Jacobian is g - z s.
+State-space, smoothing and ARCH models all have the residual z_t = v_t / sigma_t, where v_t is the
+one-step error. With n rows and k parameters, two ``(n, k)`` arrays of derivatives then give the
+whole expansion: g = dv / sigma, called ``location``, and s = d ln(sigma), called ``scale``. The
+Jacobian of z is g - z s.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,7 +16,7 @@ from sm_whitenoise.adapters.common.fits import Terms, library_changed
 from sm_whitenoise.expansion.estimators import optimum_cautions
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.derivatives import differentiate
-from sm_whitenoise.numerics.linalg import diagonal_scale
+from sm_whitenoise.numerics.linalg import column_peaks, diagonal_scale
 
 Filtered = tuple[Array, Array]
 """The errors v and their standard deviations sigma."""
@@ -46,7 +48,7 @@ def numerical_slopes(
         moved = params.astype(point.dtype)
         moved[free] = point
         moved_errors, moved_spread = run(moved)
-        # The ratio has the logarithm's derivative here.
+        # At the estimates, sigma over its fitted value has the derivative of ln(sigma).
         return np.stack([moved_errors, moved_spread]) / spread
 
     centre = np.stack([errors / spread, np.ones(len(errors))])
@@ -57,9 +59,10 @@ def numerical_slopes(
 
 
 def gaussian_moments(slopes: Slopes) -> tuple[Array, Array]:
-    """Return the Gaussian scores and expected information.
+    """Return the Gaussian scores ``(n, k)`` and the expected information ``(k, k)``.
 
-    The observed Hessian can be indefinite at a bound and depends on the step at a kink.
+    The scores are (z^2 - 1) s - z g, and the information is the mean of g'g + 2 s's. The observed
+    Hessian is not used, because it can be indefinite at a bound.
     """
     resid, location, scale = slopes.resid[:, None], slopes.location, slopes.scale
     scores = (resid**2 - 1) * scale - resid * location
@@ -105,6 +108,27 @@ def reproduces(errors: Array, stored: Array, spread: Array | float) -> bool:
     return errors.shape == stored.shape and bool((np.abs(errors - stored) <= 1e-5 * spread).all())
 
 
+def observed_moments(
+    scores_at: Callable[[Array], Array], params: Array, bounds: Bounds
+) -> tuple[Array, Array]:
+    """Return the scores ``(n, k)``, and minus their mean derivative: the observed information.
+
+    A library's own Hessian is not taken on trust. That of NegativeBinomialP is wrong unless p is
+    1 or 2, and a numerical one takes steps that suit neither a small variance nor a bound.
+    """
+    scores = scores_at(params)
+    units = column_peaks(scores)
+
+    def scaled_scores(point: Array) -> Array:
+        if (bounds.normals @ (point - params) < -np.abs(bounds.slack)).any():
+            raise ValueError("outside the parameter space")
+        return scores_at(point) / units
+
+    slopes = differentiate(scaled_scores, params, centre=scores / units).mean(axis=0)
+    hessian = units[:, None] * slopes
+    return scores, -(hessian + hessian.T) / 2
+
+
 def observed_terms(
     run: Filter,
     params: Array,
@@ -136,3 +160,36 @@ def observed_terms(
 def _is_maximum(bread: Array) -> bool:
     scale = diagonal_scale(bread)
     return bool(np.linalg.eigvalsh(bread / np.outer(scale, scale))[0] > -1e-6)
+
+
+def density_moments(
+    slopes: Slopes, log_density: Callable[[Array, Array], Array], shape: Array
+) -> tuple[Array, Array]:
+    """Return the scores and expected information under a non-normal error law.
+
+    The log-likelihood of row t is ``log_density(z_t, shape) - ln(sigma_t)``. The parameters reach
+    it through three channels: the error's location, its log scale, and the law's shape, whose
+    parameters come last in ``slopes``. The curvature in the channels is averaged over time, and
+    then mapped to the parameters. It is taken from the sample, so it stays right when the assumed
+    law is not the true one. The scores are ``(n, k)``, and the information is ``(k, k)``.
+    """
+    from statsmodels.tools.numdiff import approx_hess3
+
+    resid, (nobs, count) = slopes.resid, slopes.location.shape
+    selectors = np.eye(count)[count - len(shape) :]
+    channels = np.stack(
+        [slopes.location, slopes.scale, *(np.tile(row, (nobs, 1)) for row in selectors)], axis=1
+    )
+
+    def contributions(point: Array) -> Array:
+        return log_density((resid + point[0]) * np.exp(-point[1]), point[2:]) - point[1]
+
+    origin = np.concatenate([[0.0, 0.0], shape])
+    gradients = differentiate(contributions, origin)
+    # The wide step in location smooths over the kink of a peaked law.
+    steps = np.concatenate([[0.05, 1e-3], 1e-3 * np.maximum(np.abs(shape), 0.1)])
+    curvature = -approx_hess3(origin, lambda point: contributions(point).mean(), steps)
+    if not (np.isfinite(curvature).all() and np.linalg.eigvalsh(curvature)[0] > 0):
+        curvature = gradients.T @ gradients / nobs
+    information = channels.reshape(-1, count).T @ (curvature @ channels).reshape(-1, count)
+    return np.einsum("tc,tck->tk", gradients, channels), information / nobs

@@ -83,9 +83,17 @@ def _with_rows(terms: Terms, move: Callable[[Array], Array]) -> Terms:
 
 
 def statsmodels_expansion(
-    model: Any, terms: Terms, used: Mask | None = None, *, static: bool = False
+    model: Any,
+    terms: Terms,
+    used: Mask | None = None,
+    *,
+    static: bool = False,
+    names: Sequence[str] | None = None,
 ) -> ResidualExpansion:
-    """Place rows among a statsmodels model's data: its last rows, or those marked ``used``."""
+    """Place rows among a statsmodels model's data: its last rows, or those marked ``used``.
+
+    Several series take the model's names, unless the result has ``names`` of its own.
+    """
     # Some models cut their `endog` short, as MarkovAutoregression does by its order.
     data, length = model.data, len(model.data.orig_endog)
     dropped = dropped_rows(data, length)
@@ -104,9 +112,9 @@ def statsmodels_expansion(
     if discarded_dates(model, labels):
         terms = terms.remarked(cautions=(_DATES_DISCARDED,))
     terms = replace(terms, **model_facts(model))
-    name, names = None, None
+    name = None
     if terms.resid.ndim == 2:
-        names = distinct_names(model.endog_names)
+        names = names or distinct_names(model.endog_names)
     elif isinstance(data.orig_endog, pd.Series | pd.DataFrame):
         name = model.endog_names
     return placed(

@@ -1,7 +1,6 @@
 """Fits from the arch package: any mean model, volatility process and error distribution."""
 
 import copy
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +21,7 @@ from sm_whitenoise.adapters.common.fits import (
 from sm_whitenoise.adapters.common.likelihood import (
     Filter,
     Slopes,
+    density_moments,
     likelihood_terms,
     numerical_slopes,
     reproduces,
@@ -31,11 +31,15 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.checks import check_variation
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.numerics.derivatives import differentiate
 
 _REMEDY = (
     "Rescale the data (returns in percent, or rescale=True) and fit again; if they are scaled "
     "already, try other starting_values or a simpler model."
+)
+_EARLIER_STAGE = (
+    "Only this model's estimation is allowed for. If its data are the residuals of an earlier fit, "
+    "that stage is not, and the test can miss autocorrelation. Fit both stages at once, as in "
+    "arch_model(y, mean='AR', lags=1)."
 )
 # Beyond this a t law is as good as normal, and the likelihood is flat in its shape.
 _LIGHT_TAILS = 100.0
@@ -74,10 +78,27 @@ def arch_fit(fit: Any) -> ResidualExpansion:
         residual="standardized residuals",
         family="garch",
         refittable=True,
-        n_arma_terms=0 if getattr(model, "lags", None) is None else model._lags.shape[1],
+        n_arma_terms=_count_lag_terms(model),
     )
+    if _may_follow_another_fit(model, data):
+        terms = terms.remarked(notes=(_EARLIER_STAGE,))
     labels = model.y.index if isinstance(model.y, pd.Series | pd.DataFrame) else None
     return placed(terms, used, labels)
+
+
+def _count_lag_terms(model: Any) -> int:
+    """Return the number of autoregressive or moving-average terms in the mean."""
+    lags = getattr(model, "lags", None)
+    if lags is None:
+        return 0
+    return model._lags.shape[1] if hasattr(model, "_lags") else int(lags)
+
+
+def _may_follow_another_fit(model: Any, data: Array) -> bool:
+    """Return whether the data may be residuals: the model has no mean, or theirs is all but 0."""
+    if model.num_params > 1:
+        return False
+    return not model.num_params or abs(data.mean()) < 0.02 * data.std() / np.sqrt(len(data))
 
 
 def _estimated_terms(fit: Any, params: Array, names: list[str], resid: Array) -> Terms:
@@ -110,7 +131,7 @@ def _estimated_terms(fit: Any, params: Array, names: list[str], resid: Array) ->
 
         padding = ((0, 0), (0, int(shape_free.sum())))
         slopes = Slopes(slopes.resid, *(np.pad(part, padding) for part in slopes[1:]))
-        moments = _moments(slopes, log_density, params[is_shape & free])
+        moments = density_moments(slopes, log_density, params[is_shape & free])
     estimated = [name for name, is_free in zip(names, free, strict=True) if is_free]
     bounds = _bounds(model, params, initial, resid).of(free)
     terms = likelihood_terms(slopes, estimated, bounds, _REMEDY, moments)
@@ -158,34 +179,3 @@ def _bounds(model: Any, params: Array, initial: Array, resid: Array) -> Bounds:
     limits = [*model.bounds(), *parts[1].bounds(initial), *parts[2].bounds(resid)]
     linear = Bounds.linear(params, block_diag(*normals), np.concatenate(floors))
     return Bounds.box(params, limits).joined(linear)
-
-
-def _moments(
-    slopes: Slopes, log_density: Callable[[Array, Array], Array], shape: Array
-) -> tuple[Array, Array]:
-    """Return the scores and expected information under a non-normal error law.
-
-    Parameters reach the likelihood through three channels: the error's location, its log
-    scale, and the law's shape. The curvature in those is averaged over time, then mapped to
-    the parameters. Sample curvature stays right when the assumed law is not the true one.
-    """
-    from statsmodels.tools.numdiff import approx_hess3
-
-    resid, (nobs, count) = slopes.resid, slopes.location.shape
-    selectors = np.eye(count)[count - len(shape) :]
-    channels = np.stack(
-        [slopes.location, slopes.scale, *(np.tile(row, (nobs, 1)) for row in selectors)], axis=1
-    )
-
-    def contributions(point: Array) -> Array:
-        return log_density((resid + point[0]) * np.exp(-point[1]), point[2:]) - point[1]
-
-    origin = np.concatenate([[0.0, 0.0], shape])
-    gradients = differentiate(contributions, origin)
-    # The wide step in location smooths over the kink of a peaked law.
-    steps = np.concatenate([[0.05, 1e-3], 1e-3 * np.maximum(np.abs(shape), 0.1)])
-    curvature = -approx_hess3(origin, lambda point: contributions(point).mean(), steps)
-    if not (np.isfinite(curvature).all() and np.linalg.eigvalsh(curvature)[0] > 0):
-        curvature = gradients.T @ gradients / nobs
-    information = channels.reshape(-1, count).T @ (curvature @ channels).reshape(-1, count)
-    return np.einsum("tc,tck->tk", gradients, channels), information / nobs

@@ -8,7 +8,11 @@ import numpy as np
 from statsmodels.tsa.statespace import kalman_filter as flags
 
 from sm_whitenoise.adapters.common.fits import library_changed
+from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
+
+UNIVARIATE_TOLERANCE = 1e-10
+"""The forecast variance that the filter takes for zero when it reads one series at a time."""
 
 _CACHES = (
     "_representations",
@@ -36,7 +40,8 @@ def working_copy(model: Any) -> Any:
     for block in initialization_blocks(model.ssm.initialization):
         caches |= {id(block._representations): {}, id(block._initializations): {}}
     duplicate = copy.deepcopy(model, caches)
-    # The default test for a steady state is absolute, and fires too early on small data.
+    # By default the filter stops updating its variances once their change is below a fixed
+    # tolerance, which happens too early if the data are small numbers.
     duplicate.ssm.tolerance = 0
     duplicate.ssm.set_conserve_memory(_FORECASTS_ONLY)
     return duplicate
@@ -77,3 +82,20 @@ def initialization_blocks(initialization: Any) -> Iterator[Any]:
         yield initialization
         for block in initialization.blocks.values():
             yield from initialization_blocks(block)
+
+
+def smallest_variance(model: Any) -> float:
+    """Return the absolute tolerance below which the filter stops updating."""
+    if model.ssm.filter_concentrated:
+        return 0.0
+    return UNIVARIATE_TOLERANCE if model.ssm.filter_univariate else 2e-12
+
+
+def check_variances(variances: Array, smallest: float) -> None:
+    """Refuse one-step forecast variances that are no larger than the filter's tolerance."""
+    if not (variances > smallest).all():
+        raise WhiteNoiseError(
+            "The model's forecast variance is so small that statsmodels' filter takes it for zero "
+            "and ignores the data. Rescale the data so that the residuals are of order one, and "
+            "fit again."
+        )

@@ -30,13 +30,16 @@ from sm_whitenoise.adapters.common.placement import statsmodels_expansion
 from sm_whitenoise.adapters.filters import kalman
 from sm_whitenoise.adapters.filters.diffuse import read_start
 from sm_whitenoise.adapters.filters.innovations import arima_filter
-from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.checks import check_count, check_variation
 from sm_whitenoise.expansion.residuals import Family
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.support.limits import MIN_OBSERVATIONS
 
+VARMAX = "statsmodels.tsa.statespace.varmax.VARMAX"
+FACTORS = "statsmodels.tsa.statespace.dynamic_factor.DynamicFactor"
+# A first residual beyond this many standard deviations shows a wrong start.
+_FAR_START = 4.0
 # A user's subclass may discard imaginary parts without a word, so it gets differences.
 _COMPLEX_SAFE = (
     "statsmodels.tsa.arima.model",
@@ -54,7 +57,8 @@ def state_space(fit: Any) -> ResidualExpansion:
     params, values = check_estimates(fit.params), fit.model.endog[:, 0]
     check_variation(values[~np.isnan(values)])
     terms, used = _by_innovations(fit, params) or _by_kalman_filter(fit, params)
-    return statsmodels_expansion(fit.model, _described(terms, fit.model), used)
+    terms = terms.remarked(cautions=varmax_start_cautions(fit.model, terms.resid))
+    return statsmodels_expansion(fit.model, described(terms, fit.model), used)
 
 
 def _by_innovations(fit: Any, params: Array) -> tuple[Terms, Mask] | None:
@@ -84,12 +88,7 @@ def _by_kalman_filter(fit: Any, params: Array) -> tuple[Terms, Mask]:
     used &= ~start.rows
     check_count(int(used.sum()))
     check_imperfect(errors[used], model.endog[used, 0])
-    if not (variances[used] > _smallest_variance(model)).all():
-        raise WhiteNoiseError(
-            "The model's forecast variance is so small that statsmodels' filter takes it for zero "
-            "and ignores the data. Rescale the data so that the residuals are of order one, and "
-            "fit again."
-        )
+    kalman.check_variances(variances[used], kalman.smallest_variance(model))
     spread = np.sqrt(variances[used])
 
     def run(point: Array) -> Filtered:
@@ -103,33 +102,25 @@ def _by_kalman_filter(fit: Any, params: Array) -> tuple[Terms, Mask]:
     return terms.remarked(cautions=start.cautions), used
 
 
-def _smallest_variance(model: Any) -> float:
-    """Return the absolute tolerance below which the filter stops updating."""
-    if model.ssm.filter_concentrated:
-        return 0.0
-    return 1e-10 if model.ssm.filter_univariate else 2e-12
-
-
 def _is_same_filter(
     fit: Any, model: Any, params: Array, used: Mask, errors: Array, spread: Array
 ) -> bool:
     stored = unwrapped(fit).forecasts_error
     if stored is None or reproduces(errors[used], stored[0, used], spread):
         return True
-    # On small data the fit's filter declared a steady state early, where ours does not.
+    # If the data are small numbers, the fit's filter stopped updating its variances early.
     hasty = kalman.working_copy(model)
     hasty.ssm.tolerance = fit.model.ssm.tolerance
     return reproduces(kalman.forecast_errors(hasty, params)[0][used], stored[0, used], spread)
 
 
-def _unless_likelihood(fit: Any, resid: Array) -> Terms | None:
+def terms_unless_likelihood(fit: Any, resid: Array) -> Terms | None:
     """Return the fit's terms, or None if it is maximum likelihood or its equivalent."""
     if was_optimized(fit):
         return None
     details = getattr(fit, "fit_details", None)
     if details is None:
-        carried = "different dataset" in fit.cov_kwds.get("description", "")
-        return carried_over(resid) if carried else origin_unknown(resid)
+        return carried_over(resid) if _was_carried_over(fit) else origin_unknown(resid)
     # Read it as a dict: a copied Bunch keeps its keys but loses its attributes.
     estimator = details.get("arma_estimator")
     by_likelihood = "minimize_results" in details or estimator in ("statespace", "innovations_mle")
@@ -142,10 +133,19 @@ def _unless_likelihood(fit: Any, resid: Array) -> Terms | None:
     )
 
 
+def _was_carried_over(fit: Any) -> bool:
+    """Return whether a result comes from another's ``apply``, ``append`` or ``extend``."""
+    if "different dataset" in fit.cov_kwds.get("description", ""):
+        return True
+    # VARMAX's extend leaves no such description. It does carry on the state and the trend's clock.
+    start = fit.model.ssm.initialization.initialization_type
+    return start == "known" and getattr(fit.model, "trend_offset", 1) > 1
+
+
 def _terms(
     fit: Any, model: Any, all_names: list[str], run: Filter, params: Array, fitted: Filtered
 ) -> Terms:
-    if other := _unless_likelihood(fit, fitted[0] / fitted[1]):
+    if other := terms_unless_likelihood(fit, fitted[0] / fitted[1]):
         return other
     fixed = set(fit.fixed_params)
     free = np.array([name not in fixed for name in all_names], dtype=bool)
@@ -154,11 +154,12 @@ def _terms(
     slopes = numerical_slopes(run, params, fitted, free, complex_step=complex_safe)
     if model.ssm.filter_concentrated:
         slopes, names = slopes.with_common_scale(), [*names, "log scale"]
-    terms = likelihood_terms(slopes, names, _bounds(model, params).of(free), _REMEDY)
+    terms = likelihood_terms(slopes, names, parameter_bounds(model, params).of(free), _REMEDY)
     return terms.remarked(notes=fixed_notes([name for name in all_names if name in fixed]))
 
 
-def _bounds(model: Any, params: Array) -> Bounds:
+def parameter_bounds(model: Any, params: Array) -> Bounds:
+    """Return the bounds that the model's own transform puts on its parameters."""
     with np.errstate(all="ignore"):
         # An estimate that rounds to the edge has no unconstrained value, so step just inside.
         for point in (params, params * (1 - 1e-9), params * (1 + 1e-9)):
@@ -170,7 +171,27 @@ def _bounds(model: Any, params: Array) -> Bounds:
         )
 
 
-def _described(terms: Terms, model: Any) -> Terms:
+def varmax_start_cautions(model: Any, resid: Array) -> tuple[str, ...]:
+    """Warn if a VARMAX with regressors or a trend forecasts its first rows very badly.
+
+    statsmodels starts it as if the second row's regressors had held for ever.
+    """
+    if VARMAX not in class_paths(model) or model.loglikelihood_burn:
+        return ()
+    varies = model.k_exog or model.polynomial_trend[1:].any()
+    rows = max(model.k_ar, 1)
+    worst = np.abs(resid[:rows]).max()
+    if not varies or worst < _FAR_START:
+        return ()
+    return (
+        "VARMAX does not start from the first row's own regressors and trend, so its first "
+        f"forecasts are off by up to {worst:.1f} standard deviations, which distorts the estimates "
+        f"and the test. Build the model with loglikelihood_burn={rows}, and fit again.",
+    )
+
+
+def described(terms: Terms, model: Any) -> Terms:
+    """Return the terms with the model's label, family and seasons."""
     label, paths = type(model).__name__, class_paths(model)
     family: Family = "state_space"
     if "statsmodels.tsa.statespace.sarimax.SARIMAX" in paths:
@@ -181,6 +202,12 @@ def _described(terms: Terms, model: Any) -> Terms:
         family, periods = "smoothing", [model.seasonal_periods]
     elif "statsmodels.tsa.statespace.structural.UnobservedComponents" in paths:
         periods = [model.seasonal_periods, *model.freq_seasonal_periods]
+    elif VARMAX in paths:
+        label += f"({model.k_ar}, {model.k_ma})"
+        family, periods = "var" if model.k_endog > 1 else family, []
+    elif FACTORS in paths:
+        orders = f"k_factors={model.k_factors}, factor_order={model.factor_order}"
+        label, periods = f"{label}({orders}, error_order={model.error_order})", []
     else:
         # A user's own class may follow statsmodels' naming.
         periods = [*np.ravel(getattr(model, "seasonal_periods", ()))]

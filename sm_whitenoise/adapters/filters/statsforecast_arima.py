@@ -4,10 +4,12 @@ Its fit is a dictionary, without a residual function. So the same model is run a
 statsmodels, and must give the residuals that statsforecast stored.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import stats
 from scipy.signal import lfilter
 from statsmodels.tsa.statespace.tools import diff
 
@@ -22,6 +24,7 @@ from sm_whitenoise.adapters.common.fits import (
 from sm_whitenoise.adapters.common.likelihood import (
     Filter,
     Filtered,
+    density_moments,
     likelihood_terms,
     numerical_slopes,
 )
@@ -30,6 +33,7 @@ from sm_whitenoise.adapters.filters.innovations import exact_errors
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.checks import check_count, check_variation
+from sm_whitenoise.expansion.transforms import centred
 from sm_whitenoise.numerics import Array
 
 _REMEDY = "Fit the same orders with statsmodels' ARIMA, and pass that."
@@ -37,6 +41,12 @@ _NOT_REPRODUCED = (
     "statsforecast's residuals are not those of an ARIMA with the coefficients that it reports, "
     f"as happens next to a unit root. {_REMEDY}"
 )
+# Each error law of statsforecast as scipy has it, with the key of its shape in the fit.
+_SHAPED_LAWS = {
+    "t": (stats.t, "nu"),
+    "skew-normal": (stats.skewnorm, "alpha_dist"),
+    "ged": (stats.gennorm, "beta_dist"),
+}
 
 
 class _Orders(NamedTuple):
@@ -70,10 +80,15 @@ def arima(forecaster: Any) -> ResidualExpansion:
     if np.isnan(data).any():
         raise WhiteNoiseError(f"statsforecast's ARIMA does not allow for missing values. {_REMEDY}")
     check_variation(data)
-    start = max(orders.differences + orders.seasonal_differences * orders.period, fit["n_cond"])
+    start = orders.differences + orders.seasonal_differences * orders.period
+    if _by_squares(fit):
+        start = fit["n_cond"]
     check_count(max(len(data) - start, 0))
     check_imperfect(stored[start:], data[start:])
     label = f"{orders.plain}" + (f"x{orders.seasonal}" if orders.seasonal[3] else "")
+    law = _error_law(fit)
+    if law != "normal":
+        label += f", {law} errors"
     terms = replace(
         _terms(fit, orders, data, stored[start:]),
         model=f"{type(forecaster).__name__}{label}",
@@ -83,7 +98,32 @@ def arima(forecaster: Any) -> ResidualExpansion:
         period=declared_period(forecaster.season_length),
         common_scale=True,
     )
-    return placed(terms, np.arange(len(series)) >= len(series) - len(terms.resid), None)
+    expansion = placed(terms, np.arange(len(series)) >= len(series) - len(terms.resid), None)
+    # Under another law, the intercept does not make the residuals' mean zero.
+    return expansion if law == "normal" else centred(expansion)
+
+
+def _error_law(fit: Any) -> str:
+    """Return the ``distribution`` option, which statsforecast has from version 2.1."""
+    law = fit.get("distribution", "normal")
+    return str(getattr(law, "value", law))
+
+
+def _log_density(fit: Any, resid: Array, scale: float) -> Callable[[Array, Array], Array] | None:
+    """Return the fitted log density of ``resid``, which are the errors over ``scale``.
+
+    The law's shape is held at its estimate. To first order it moves only the intercept, which
+    centring the residuals undoes.
+    """
+    law, width = _error_law(fit), np.sqrt(fit["sigma2"]) / scale
+    if law == "laplace":
+        fitted = stats.laplace(scale=np.abs(resid).mean())
+    elif law in _SHAPED_LAWS:
+        family, shape = _SHAPED_LAWS[law]
+        fitted = family(fit[shape], scale=width)
+    else:
+        return None
+    return lambda values, _: fitted.logpdf(values)
 
 
 def _terms(fit: Any, orders: _Orders, data: Array, stored: Array) -> Terms:
@@ -99,7 +139,13 @@ def _terms(fit: Any, orders: _Orders, data: Array, stored: Array) -> Terms:
         return Terms(stored / scale, refusal=_NOT_REPRODUCED)
     slopes = numerical_slopes(run, params, (errors, spread), free).with_common_scale()
     estimated = [name for name, is_free in zip(names, free, strict=True) if is_free]
-    terms = likelihood_terms(slopes, [*estimated, "log scale"], bounds.of(free), _REMEDY)
+    moments = None
+    if (law := _error_law(fit)) != "normal":
+        if (log_density := _log_density(fit, slopes.resid, scale)) is None:
+            refusal = f"The likelihood of distribution={law!r} is not known. {_REMEDY}"
+            return Terms(slopes.resid, refusal=refusal)
+        moments = density_moments(slopes, log_density, np.empty(0))
+    terms = likelihood_terms(slopes, [*estimated, "log scale"], bounds.of(free), _REMEDY, moments)
     return terms.remarked(notes=fixed_notes([name for name in names if name not in estimated]))
 
 
@@ -114,7 +160,7 @@ def _recursion(fit: Any, orders: _Orders, data: Array, scale: float) -> Filter:
     columns = [data, *_regressors(fit, len(data), len(fit["coef"]) - count)]
     changes = np.column_stack(columns) / scale
     changes = diff(changes, orders.differences, orders.seasonal_differences, orders.period)
-    one_step = _conditional if fit["n_cond"] or _by_squares(fit) else exact_errors
+    one_step = _conditional if _by_squares(fit) else exact_errors
 
     def run(point: Array) -> Filtered:
         ar, ma = _polynomials(orders, point[:count])

@@ -23,13 +23,11 @@ from sm_whitenoise.adapters.common.fits import (
     unwrapped,
     was_optimized,
 )
-from sm_whitenoise.adapters.common.likelihood import Filtered, observed_terms
+from sm_whitenoise.adapters.common.likelihood import Filtered, observed_moments, observed_terms
 from sm_whitenoise.adapters.common.placement import statsmodels_expansion
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.numerics.derivatives import differentiate
-from sm_whitenoise.numerics.linalg import column_peaks
 
 _REMEDY = (
     "Fit again with search_reps=20 and a larger maxiter, on data of moderate scale; if that "
@@ -52,7 +50,7 @@ def markov_switching(fit: Any) -> ResidualExpansion:
         terms = not_reproduced(errors / spread)
     elif was_optimized(fit):
         bounds = _bounds(model, params)
-        moments = _moments(model, params, bounds)
+        moments = observed_moments(model.score_obs, params, bounds)
         run = partial(_one_step, model)
         terms = observed_terms(run, params, model.param_names, moments, bounds, _REMEDY)
     else:
@@ -110,25 +108,6 @@ def _bounds(model: Any, params: Array) -> Bounds:
     normals = np.vstack([*positive, *rows])
     totals = Bounds.linear(params, -np.sum(rows, axis=1), -np.ones(len(rows)))
     return Bounds.linear(params, normals, np.zeros(len(normals))).joined(totals)
-
-
-def _moments(model: Any, params: Array, bounds: Bounds) -> tuple[Array, Array]:
-    """Return the scores and the observed information.
-
-    The model's own Hessian takes steps of a fixed size, which suit neither a small variance
-    nor a probability next to a bound.
-    """
-    scores = model.score_obs(params)
-    units = column_peaks(scores)
-
-    def scaled_scores(point: Array) -> Array:
-        if (bounds.normals @ (point - params) < -np.abs(bounds.slack)).any():
-            raise ValueError("outside the parameter space")
-        return model.score_obs(point) / units
-
-    slopes = differentiate(scaled_scores, params, centre=scores / units).mean(axis=0)
-    hessian = units[:, None] * slopes
-    return scores, -(hessian + hessian.T) / 2
 
 
 def _described(terms: Terms, model: Any) -> Terms:

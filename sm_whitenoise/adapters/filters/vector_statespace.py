@@ -34,8 +34,6 @@ from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.derivatives import differentiate
 from sm_whitenoise.support.limits import MAX_CELLS, check_size
 
-_VARMAX = "statsmodels.tsa.statespace.varmax.VARMAX"
-_FACTORS = "statsmodels.tsa.statespace.dynamic_factor.DynamicFactor"
 _PREDICTIONS_ONLY = (
     flags.MEMORY_NO_FORECAST
     | flags.MEMORY_NO_FILTERED
@@ -91,10 +89,11 @@ def vector_state_space(fit: Any) -> ResidualExpansion:
         return _with_stored_errors(fit, used, not_reproduced(fitted.errors).refusal)
     _check_forecasts(model, fitted, used, names)
     resid = (fitted.errors / fitted.spread(used))[used.any(axis=1)]
-    terms = statespace._unless_likelihood(fit, resid) or _estimated_terms(
+    terms = statespace.terms_unless_likelihood(fit, resid) or _estimated_terms(
         model, params, fitted, used, set(fit.fixed_params)
     )
-    terms = _described(terms.remarked(cautions=start.cautions), model)
+    cautions = start.cautions + statespace.varmax_start_cautions(model, resid)
+    terms = statespace.described(terms.remarked(cautions=cautions), model)
     return statsmodels_expansion(fit.model, terms, used)
 
 
@@ -161,7 +160,7 @@ def _check_forecasts(model: Any, fitted: _Forecasts, used: Mask, names: Sequence
     for at, (name, rows) in enumerate(zip(names, used.T, strict=True)):
         with naming_perfect_fit(name):
             check_imperfect(fitted.errors[rows, at], model.endog[rows, at])
-        if not (fitted.variances[rows, at] > statespace._smallest_variance(model)).all():
+        if not (fitted.variances[rows, at] > kalman.smallest_variance(model)).all():
             raise WhiteNoiseError(
                 f"The forecast variance of {name!r} is too small for statsmodels' filter, or "
                 f"negative. Leave the series out if the model fits it perfectly. {_REMEDY}"
@@ -196,10 +195,10 @@ def _bounds(model: Any, params: Array) -> Bounds:
     Probing the transform of a matrix finds edges that are not there. An autoregression needs
     none, since a stationary start keeps its estimates off the edge.
     """
-    normals, slack = statespace._bounds(model, params)
+    normals, slack = statespace.parameter_bounds(model, params)
     single = np.count_nonzero(normals, axis=1) == 1
     bounds = Bounds(normals[single], slack[single])
-    if _VARMAX in class_paths(model) and model.k_ma:
+    if statespace.VARMAX in class_paths(model) and model.k_ma:
         return bounds.joined(_unit_circle(model, params))
     return bounds
 
@@ -236,7 +235,7 @@ def _differentiated(
         return _forecasts(kalman.run_filter(model, moved), used).in_units(spread)[rows]
 
     # A user's subclass may discard imaginary parts without a word, so it gets differences.
-    complex_safe = class_paths(model)[0] in (_VARMAX, _FACTORS)
+    complex_safe = class_paths(model)[0] in (statespace.VARMAX, statespace.FACTORS)
     slopes = differentiate(run, params[free], centre=values, complex_step=complex_safe)
     if free.any() and not slopes.any():
         raise library_changed("The model's residuals do not respond to its parameters.")
@@ -273,15 +272,5 @@ def _gaussian_moments(values: Array, slopes: Array) -> tuple[Array, Array]:
 
 def _with_stored_errors(fit: Any, used: Mask, refusal: str | None) -> ResidualExpansion:
     terms = Terms(np.asarray(unwrapped(fit).resid)[observed_rows(used)], refusal=refusal)
-    terms = replace(_described(terms, fit.model), residual="one-step forecast errors")
+    terms = replace(statespace.described(terms, fit.model), residual="one-step forecast errors")
     return statsmodels_expansion(fit.model, terms, used)
-
-
-def _described(terms: Terms, model: Any) -> Terms:
-    terms, paths = statespace._described(terms, model), class_paths(model)
-    if _VARMAX in paths:
-        return replace(terms, model=f"{terms.model}({model.k_ar}, {model.k_ma})", family="var")
-    if _FACTORS in paths:
-        orders = f"k_factors={model.k_factors}, factor_order={model.factor_order}"
-        return replace(terms, model=f"{terms.model}({orders}, error_order={model.error_order})")
-    return terms

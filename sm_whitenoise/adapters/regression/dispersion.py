@@ -9,7 +9,7 @@ import numpy as np
 from sm_whitenoise.adapters import uncorrected
 from sm_whitenoise.adapters.common.bounds import Bounds
 from sm_whitenoise.adapters.common.fits import Terms, check_estimates, unwrapped
-from sm_whitenoise.adapters.common.likelihood import observed_terms
+from sm_whitenoise.adapters.common.likelihood import observed_moments, observed_terms
 from sm_whitenoise.adapters.regression.glm import (
     REFIT,
     Response,
@@ -51,9 +51,7 @@ def negative_binomial(fit: Any) -> ResidualExpansion:
 
 def beta(fit: Any) -> ResidualExpansion:
     """Expand BetaModel."""
-    model, params = copy.copy(fit.model), check_estimates(unwrapped(fit).params)
-    # Otherwise the Hessian is of the kind that the model's latest fit asked for.
-    model.hess_type = "oim"
+    model, params = fit.model, check_estimates(unwrapped(fit).params)
     unbounded = Bounds.box(params, [(None, None)] * len(params))
     return pearson_expansion(model, _terms(model, params, unbounded))
 
@@ -67,7 +65,7 @@ def _terms(model: Any, params: Array, bounds: Bounds) -> Terms:
     check_variances(model.predict(params, which="var"))
     if refusal := uncorrected.other_estimator(model):
         return Terms(np.divide(*run(params)), refusal=refusal)
-    moments = model.score_obs(params), -model.hessian(params) / len(outcome)
+    moments = observed_moments(model.score_obs, params, bounds)
     names = list(model.exog_names)[: len(params)]
     terms = observed_terms(run, params, names, moments, bounds, REFIT)
     return replace(terms, common_scale=True)

@@ -30,14 +30,17 @@ _KNOWN_RELATIONS = (
 def vector_autoregression(fit: Any) -> ResidualExpansion:
     """Expand a VAR, or the reduced form of an SVAR."""
     # The wrapper cannot label the parameters once its model has been fitted at another order.
-    results, names = unwrapped(fit), series_labels(fit.model)
+    results = unwrapped(fit)
+    check_series_count(results.neqs)
+    # After reorder(), the result's series are in another order than its model's.
+    names = distinct_names(results.names)
     target, design = results.endog[results.k_ar :], results.endog_lagged
     terms = _equations(target, design, results.params, names, results.exog_names)
     terms = replace(terms, model=f"{type(fit.model).__name__}({results.k_ar})")
     terms = replace(terms, n_arma_terms=len(names) ** 2 * results.k_ar)
     if hasattr(fit.model, "svar_type"):
         terms = replace(terms, residual="reduced-form residuals")
-    return statsmodels_expansion(fit.model, terms)
+    return statsmodels_expansion(fit.model, terms, names=names)
 
 
 def error_correction(fit: Any) -> ResidualExpansion:
