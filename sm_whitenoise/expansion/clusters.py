@@ -11,10 +11,10 @@ import numpy as np
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.panel import PanelExpansion
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.expansion.within import Within, product_factors, within
+from sm_whitenoise.expansion.within import CorrectedProducts, Within, within
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.groups import group_sums
-from sm_whitenoise.support.limits import MAX_CELLS, MAX_PANEL_PRODUCTS, batches, check_size
+from sm_whitenoise.support.limits import MAX_CELLS, MAX_PANEL_PRODUCTS, check_size
 
 Cluster = Literal["date", "entity"]
 
@@ -114,15 +114,16 @@ def _sums_by_lag(standardized: StandardizedPanel, lags: int) -> Array:
     remedy = "Pass fewer lags, or test a sample of the entities."
     check_size("The panel's rows times lags", len(resid) * lags, MAX_PANEL_PRODUCTS, remedy)
     check_size("The panel's clusters times lags", count * lags, MAX_CELLS, remedy)
-    left, right = product_factors(standardized.fitted, panel.entity)
+    corrected = CorrectedProducts(standardized.fitted, panel.entity)
     # Without entity effects a regressor may depend on past errors, as a lagged outcome does.
     scores = None if own.size else group_sums(common * resid[:, None], cluster)
     sums = np.zeros((lags, 2 + count))
     for lag, row in enumerate(sums, start=1):
         later, earlier = panel.pairs(lag)
-        counted = standardized.observed[later]
-        later, earlier = later[counted], earlier[counted]
-        products = _row_products(left, later, right, earlier)
+        if standardized.has_gaps:
+            counted = standardized.observed[later]
+            later, earlier = later[counted], earlier[counted]
+        products = corrected(later, earlier)
         now, before = resid[later], resid[earlier]
         # At a lag that the entities' own terms fix exactly, only rounding error is left.
         if products @ products <= 1e-12 * np.sum((now * before) ** 2) + 1e-24:
@@ -135,12 +136,3 @@ def _sums_by_lag(standardized: StandardizedPanel, lags: int) -> Array:
         row[:2] = total / scale, max(shares @ shares, least) / scale**2
         row[2:] = shares / scale
     return sums
-
-
-def _row_products(left: Array, later: Array, right: Array, earlier: Array) -> Array:
-    """Return ``left[t] @ right[s]`` for each pair, a few at a time so that they stay in cache."""
-    products = np.empty(len(later))
-    for batch in batches(len(later), left.shape[1]):
-        factors = left.take(later[batch], axis=0), right.take(earlier[batch], axis=0)
-        products[batch] = np.einsum("tk,tk->t", *factors)
-    return products

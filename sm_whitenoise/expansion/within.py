@@ -15,6 +15,7 @@ from sm_whitenoise.numerics.groups import (
     less_group_fits,
     less_group_means,
     rows_by_length,
+    side_by_side,
 )
 from sm_whitenoise.numerics.linalg import column_peaks
 from sm_whitenoise.support.limits import MAX_CELLS, check_size
@@ -25,6 +26,7 @@ _ABSORBED = 1e-10
 _LEAST_FREE_ROWS = 3
 # Entity and time effects are removed in turns. One turn is exact in a balanced panel.
 _TURNS = 3
+_IN_CACHE = 2**14
 
 
 class Within(NamedTuple):
@@ -48,9 +50,14 @@ def within(panel: PanelExpansion) -> Within:
     """
     roots = panel.root_weights[:, None]
     own = group_bases(roots * panel.own, panel.entity, _ABSORBED, rescale=True)
-    before = np.column_stack([panel.resid, panel.regressors])
-    before *= roots / column_peaks(before)
+    before = side_by_side(panel.resid, panel.regressors)
+    before /= column_peaks(before)
+    before *= roots
     after = less_group_fits(before, own, panel.entity)
+    if panel.time_effects:
+        # Dummies for the dates would leave a trace, since the turns are not exact.
+        undated = less_group_means(before, panel.period, panel.root_weights)
+        after[:, _lengths(undated) <= _ABSORBED * _lengths(before)] = 0.0
     balanced = len(after) == len(panel.entity_labels) * len(panel.places)
     for _ in range(panel.time_effects * (1 if balanced else _TURNS)):
         after = less_group_means(after, panel.period, panel.root_weights)
@@ -74,35 +81,48 @@ def check_variation_within(after: Array, before: Array) -> None:
 
 def surviving_basis(before: Array, after: Array) -> Array:
     """Return an orthonormal basis of what is left of some columns after a projection."""
-    old, new = (np.sqrt(np.einsum("tk,tk->k", each, each)) for each in (before, after))
-    survives = new > _ABSORBED * old
-    basis = after[:, survives] / new[survives]
+    lengths = _lengths(after)
+    survives = lengths > _ABSORBED * _lengths(before)
+    rows = after.T[survives] / lengths[survives, None]
     # The Gram matrix squares the condition number, so a second pass restores the accuracy.
     for _ in range(2):
-        squares, directions = np.linalg.eigh(basis.T @ basis)
+        squares, directions = np.linalg.eigh(rows @ rows.T)
         kept = squares > 1e-13 * len(squares)
-        basis = basis @ (directions[:, kept] / np.sqrt(squares[kept]))
-    return basis
+        rows = (directions[:, kept] / np.sqrt(squares[kept])).T @ rows
+    return rows.T
 
 
-def product_factors(fitted: Within, entity: Array) -> tuple[Array, Array]:
-    """Return two arrays (n, width), for which ``left[t] @ right[s]`` is q(t, s) if t is not s.
+def _lengths(columns: Array) -> Array:
+    return np.sqrt(np.einsum("tk,tk->k", columns, columns))
 
-    That is e_t e_s less the covariance that fitting gives the two rows. For a basis B and
-    variances w, the covariance is B_t'G_s + G_t'B_s with G = B (B' diag(w) B) / 2 - diag(w) B.
+
+class CorrectedProducts:
+    """The products q(t, s): e_t e_s less the covariance that fitting gives two rows of an entity.
+
+    For a basis B and variances w, that covariance is B_t'G_s + G_t'B_s, where
+    G = B (B' diag(w) B) / 2 - diag(w) B. The own terms and the common ones each have a B and a G.
     """
-    resid, own, common, _ = fitted
-    variances = _Variances(own, entity)
-    # A first estimate of the variances is enough for the small effect of the common slopes.
-    leverage = np.einsum("tk,tk->t", common, common)
-    weighted = (variances(resid**2)[0] / np.maximum(1 - leverage, 0.05))[:, None] * common
-    of_common = common @ (common.T @ weighted) / 2 - less_group_fits(weighted, own, entity)
-    unbiased, spread = variances(resid**2 - 2 * np.einsum("tk,tk->t", common, of_common))
-    of_own = spread / 2 - unbiased[:, None] * own
-    return (
-        np.column_stack([resid, own, common, of_own, of_common]),
-        np.column_stack([resid, -of_own, -of_common, -own, -common]),
-    )
+
+    def __init__(self, fitted: Within, entity: Array) -> None:
+        resid, own, common, _ = fitted
+        variances, squares = _Variances(own, entity), resid**2
+        # A first estimate of the variances is enough for the small effect of the common slopes.
+        leverage = np.einsum("tk,tk->t", common, common)
+        weighted = (variances(squares)[0] / np.maximum(1 - leverage, 0.05))[:, None] * common
+        of_common = (weighted.T @ common / 2 @ common.T).T - less_group_fits(weighted, own, entity)
+        unbiased, spread = variances(squares - 2 * np.einsum("tk,tk->t", common, of_common))
+        self._resid, self._bases = resid, [*own.T, *common.T]
+        self._effects = [*(spread / 2 - unbiased[:, None] * own).T, *of_common.T]
+
+    def __call__(self, later: Array, earlier: Array) -> Array:
+        """Return q for each pair of rows, which must differ and belong to one entity."""
+        products = self._resid[later] * self._resid[earlier]
+        for start in range(0, len(later), _IN_CACHE):
+            part = slice(start, start + _IN_CACHE)
+            t, s = later[part], earlier[part]
+            for basis, effect in zip(self._bases, self._effects, strict=True):
+                products[part] -= basis[t] * effect[s] + effect[t] * basis[s]
+        return products
 
 
 class _Variances:

@@ -22,6 +22,13 @@ def less_group_means(values: Array, group: Array, root_weights: Array | None = N
     return values - roots * means[group]
 
 
+def is_constant_within(group: Array, values: Array) -> bool:
+    """Return whether ``values`` (n,) take one value in each group."""
+    one_row = np.zeros(int(group.max()) + 1, dtype=int)
+    one_row[group] = np.arange(len(group))
+    return bool((values == values[one_row][group]).all())
+
+
 def rows_by_length(group: Array) -> Iterator[Array]:
     """Yield the rows of sorted groups as ``(groups, length)``, one array for each length."""
     lengths = np.bincount(group)
@@ -52,7 +59,15 @@ def group_bases(columns: Array, group: Array, least: float, *, rescale: bool) ->
 
 
 def less_group_fits(values: Array, bases: Array, group: Array) -> Array:
-    """Remove from ``values`` (n, p) each group's fit on its `group_bases` (n, k)."""
-    for basis in bases.T[..., None]:
-        values = values - basis * group_sums(basis * values, group)[group]
-    return values
+    """Remove from ``values`` (n, p) each sorted group's fit on its `group_bases` (n, k)."""
+    lengths = np.bincount(group)
+    starts, rest = np.cumsum(lengths) - lengths, np.array(values, order="F")
+    for basis in bases.T:
+        for column in rest.T:
+            column -= basis * np.repeat(np.add.reduceat(basis * column, starts), lengths)
+    return rest
+
+
+def side_by_side(*columns: Array) -> Array:
+    """Stack as ``column_stack`` does, but with each column contiguous, which is faster if few."""
+    return np.array([column for each in columns for column in np.atleast_2d(each.T)]).T

@@ -8,7 +8,7 @@ from scipy import special
 from sm_whitenoise.expansion.panel import PanelExpansion
 from sm_whitenoise.expansion.within import surviving_basis
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.numerics.groups import less_group_means
+from sm_whitenoise.numerics.groups import less_group_means, side_by_side
 from sm_whitenoise.numerics.linalg import column_peaks
 
 
@@ -24,11 +24,14 @@ class Wooldridge(NamedTuple):
 
 
 def wooldridge(panel: PanelExpansion) -> Wooldridge | None:
-    """Return the test as plm's ``pwfdtest`` computes it, or None if too few rows are neighbours.
+    """Return the test as plm's ``pwfdtest`` computes it, or None where it does not apply.
 
     The regression in differences is unweighted and has no constant, but keeps any time effects.
     The null slope is -1/2, or 0 for a model that was itself fitted in differences.
     """
+    if panel.own_kind in ("trend", "slopes"):
+        # Differencing removes an entity's mean, but none of its other terms.
+        return None
     changes, rows = _differenced_errors(panel)
     by_row = np.full(len(panel.resid), np.nan)
     by_row[rows] = changes
@@ -50,12 +53,12 @@ def wooldridge(panel: PanelExpansion) -> Wooldridge | None:
 def _differenced_errors(panel: PanelExpansion) -> tuple[Array, Array]:
     """Return the residuals of the regression in first differences, and their rows."""
     # The residuals can stand in for the outcome, from which they differ by fitted terms only.
-    levels = np.column_stack([panel.resid, panel.regressors])
+    levels = side_by_side(panel.resid, panel.regressors)
     levels /= column_peaks(levels)
     rows, changes = np.arange(len(levels)), levels
     if not panel.differenced:
         rows, earlier = panel.pairs(1)
-        changes = levels.take(rows, axis=0) - levels.take(earlier, axis=0)
+        changes = (levels.T.take(rows, axis=1) - levels.T.take(earlier, axis=1)).T
     if panel.time_effects and len(rows):
         changes = less_group_means(changes, panel.period[rows])
     basis = surviving_basis(levels[:, 1:], changes[:, 1:])

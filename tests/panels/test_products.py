@@ -7,7 +7,7 @@ import pytest
 
 from sm_whitenoise.adapters.panels.reader import expand_panel
 from sm_whitenoise.expansion.clusters import standardize_panel
-from sm_whitenoise.expansion.within import Within, product_factors, within
+from sm_whitenoise.expansion.within import CorrectedProducts, Within, within
 from sm_whitenoise.numerics.groups import group_bases
 from sm_whitenoise.resampling.cluster_sums import ClusterProducts
 from tests.panels import literal
@@ -31,8 +31,10 @@ def products(values, design, common=None):
     own = group_bases(design, entity, 1e-10, rescale=True)
     common = np.empty((len(values), 0)) if common is None else common
     resid = literal.annihilator(np.hstack([design, common])) @ values
-    left, right = product_factors(Within(resid, own, common, np.ones(1, dtype=bool)), entity)
-    return np.tril(left @ right.T, -1)
+    corrected = CorrectedProducts(Within(resid, own, common, np.ones(1, dtype=bool)), entity)
+    table, pairs = np.zeros((len(values), len(values))), np.tril_indices(len(values), -1)
+    table[pairs] = corrected(*pairs)
+    return table
 
 
 @pytest.mark.parametrize("name", DESIGNS)

@@ -15,7 +15,12 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.panel import PanelExpansion, Refits
 from sm_whitenoise.expansion.within import check_variation_within, surviving_basis
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.numerics.groups import group_bases, less_group_fits, less_group_means
+from sm_whitenoise.numerics.groups import (
+    group_bases,
+    is_constant_within,
+    less_group_fits,
+    less_group_means,
+)
 
 # Residuals count as orthogonal to a term if their mean squared t-ratio on it is below this.
 _ORTHOGONAL = 1e-7
@@ -143,7 +148,7 @@ def _with_means(panel: PanelExpansion) -> PanelExpansion:
 
 
 def _with_random_terms(panel: PanelExpansion, terms: Array, groups: Array) -> PanelExpansion:
-    if not _is_constant_within(panel.entity, groups):
+    if not is_constant_within(panel.entity, groups):
         raise WhiteNoiseError(
             "An entity that panel= names has rows in several of the model's groups, so its random "
             "effects cannot be removed. Name entities that each lie within one group."
@@ -189,24 +194,16 @@ def _sums_vanish(panel: PanelExpansion, group: Array, term: Array | float = 1.0)
 
 def _among(key: Array, effects: list[Array]) -> bool:
     """Return whether one of the sets of effects divides the rows exactly as the key does."""
-    return any(
-        _is_constant_within(key, each) and _is_constant_within(each, key) for each in effects
-    )
-
-
-def _is_constant_within(group: Array, values: Array) -> bool:
-    one_row = np.zeros(int(group.max()) + 1, dtype=int)
-    one_row[group] = np.arange(len(group))
-    return bool((values == values[one_row[group]]).all())
+    return any(is_constant_within(key, each) and is_constant_within(each, key) for each in effects)
 
 
 def _refits(rows: Rows, levels: PanelExpansion, order: Array) -> Refits:
-    refits, clusters, kernel = rows.library
-    # The clusters of a fit in differences have fewer rows, and lie within entities by its rules.
+    if rows.library is None:
+        return Refits()
+    clustered, differenced, clusters, kernel = rows.library
+    # A fit in differences has clusters for fewer rows, and they are the entities or hold them.
     robust = kernel or any(
-        len(each) != len(rows.resid) or _is_constant_within(levels.entity, each[order])
+        len(each) != len(rows.resid) or is_constant_within(levels.entity, each[order])
         for each in clusters
     )
-    column = repr(str(levels.entity_labels.name or "entity"))
-    clustered = refits.clustered and refits.clustered.replace("ENTITY", column)
-    return refits._replace(clustered=clustered, already_robust=robust)
+    return Refits(clustered(levels.entity_labels.name), differenced, robust)

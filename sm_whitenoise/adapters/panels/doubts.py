@@ -97,7 +97,8 @@ def row_order_cautions(source: Source, entity: Array) -> tuple[str, ...]:
     """Warn if rows that are taken in their own order have times beside them that say otherwise."""
     columns = [] if source.frame is None else list(source.frame.items())
     if source.index is not None:
-        columns += source.index.to_frame(index=False, allow_duplicates=True).items()
+        levels = map(source.index.get_level_values, range(source.index.nlevels))
+        columns += [(level.name or "the index", pd.Series(level)) for level in levels]
     for name, values in columns:
         dated = values.dtype.kind == "M" or isinstance(values.dtype, pd.PeriodDtype)
         if len(values) == len(source.kept):

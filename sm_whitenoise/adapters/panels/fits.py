@@ -1,7 +1,7 @@
 """The rows of each library's fit to a panel, in the library's own order."""
 
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,22 +9,11 @@ import pandas as pd
 from sm_whitenoise.adapters.common.fits import check_estimates, class_paths
 from sm_whitenoise.adapters.common.model_rows import dropped_rows, row_labels
 from sm_whitenoise.adapters.data.values import as_floats
+from sm_whitenoise.adapters.panels import libraries
 from sm_whitenoise.adapters.panels.keys import PanelChoice, Source
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.panel import Refits
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.support.limits import MAX_CELLS, check_size
-
-
-class Library(NamedTuple):
-    """A library's code for the next step, and what the fit's standard errors already allow for.
-
-    ``clusters`` (n,) are those of its standard errors, and ``kernel`` marks HAC errors for panels.
-    """
-
-    refits: Refits = Refits()
-    clusters: tuple[Array, ...] = ()
-    kernel: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,7 +40,7 @@ class Rows:
     index_is_panel: bool = False
     model: str | None = None
     name: str | None = None
-    library: Library = field(default_factory=Library)
+    library: libraries.Library | None = None
 
 
 def linearmodels_rows(fit: Any) -> Rows:
@@ -90,48 +79,16 @@ def linearmodels_rows(fit: Any) -> Rows:
         index_is_panel=True,
         model=type(model).__name__,
         name=str(model.dependent.vars[0]),
-        library=_linearmodels_library(fit, entity),
-    )
-
-
-def _linearmodels_library(fit: Any, entity: Array) -> Library:
-    model, values = fit.model, fit.model.exog.values2d
-    # Differencing wipes out what never changes within an entity, and the library refuses that.
-    one_row = np.zeros(int(entity.max()) + 1, dtype=int)
-    one_row[entity] = np.arange(len(entity))
-    fixed = (values == values[one_row[entity]]).all(axis=0)
-    dropped = [name for name, is_fixed in zip(model.exog.vars, fixed, strict=True) if is_fixed]
-    y, x = (f"fit.model.{part}.dataframe.sort_index(level=1)" for part in ("dependent", "exog"))
-    x += f".drop(columns={dropped!r})" * bool(dropped)
-    call = "FirstDifferenceOLS(y, x)"
-    if getattr(model, "time_effects", False):
-        changes = (f"{each}.groupby(level=0).diff().dropna()" for each in "yx")
-        call = f"PanelOLS({', '.join(changes)}, time_effects=True, drop_absorbed=True)"
-    options = 'cov_type="clustered", cluster_entity=True'
-    differenced = f"y = {y}\nx = {x}\nlinearmodels.{call}.fit({options})"
-    covariance = getattr(getattr(fit, "_deferred_cov", None), "__self__", None)
-    clusters = np.asarray(getattr(covariance, "_clusters", ()))
-    return Library(
-        Refits(f"fit.model.fit({options})", None if fixed.all() else differenced),
-        tuple(clusters.reshape(len(clusters), -1).T) if clusters.size else (),
-        kernel=type(covariance).__name__ in ("DriscollKraay", "ACCovariance"),
+        library=libraries.linearmodels(fit, entity),
     )
 
 
 def least_squares_rows(fit: Any) -> Rows:
     """Read statsmodels' OLS or WLS."""
     model = fit.model
-    code = 'fit.model.fit(cov_type="cluster", cov_kwds={"groups": pandas.factorize(entity)[0]})'
-    cov_type = fit.cov_type.lower()
-    groups = np.asarray(fit.cov_kwds["groups"]) if cov_type == "cluster" else np.empty((1, 0))
-    library = Library(
-        Refits(f"{code}  # entity: that of each row in the fit"),
-        tuple(groups.reshape(len(groups), -1).T),
-        kernel=cov_type.endswith(("-panel", "-groupsum")),
-    )
     fields = _statsmodels_fields(model, fit.params)
     weights = np.broadcast_to(np.asarray(model.weights, dtype=float), fields["resid"].shape)
-    return Rows(**fields, weights=weights, library=library)
+    return Rows(**fields, weights=weights, library=libraries.least_squares(fit, fields["source"]))
 
 
 def mixed_rows(fit: Any) -> Rows:
@@ -147,12 +104,11 @@ def mixed_rows(fit: Any) -> Rows:
         for label, matrix in zip(model.group_labels, matrices, strict=True):
             dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
             terms[-1][model.row_indices[label], : matrix.shape[1]] = dense
-    code = "statsmodels.api.GEE(fit.model.endog, fit.model.exog, fit.model.groups).fit()"
     return Rows(
         **fields,
         groups=np.asarray(model.groups),
         random_terms=np.hstack(terms).astype(float),
-        library=Library(Refits(code)),
+        library=libraries.MIXED,
     )
 
 
@@ -195,7 +151,6 @@ def pyfixest_rows(fit: Any) -> Rows:
     kept = np.zeros(len(frame) + len(fit._na_index), dtype=bool)
     kept[frame.index] = True
     roots = np.sqrt(weights)
-    clustered = [name for name in fit._clustervar if fit._is_clustered and name in frame]
     return Rows(
         resid=np.ravel(fit._u_hat) / roots,
         regressors=np.reshape(fit._X, (len(frame), -1)) / roots[:, None],
@@ -206,11 +161,7 @@ def pyfixest_rows(fit: Any) -> Rows:
         absorbed=() if fit._fe is None else tuple(np.asarray(fit._fe).T),
         model="feols",
         name=str(fit._depvar),
-        library=Library(
-            Refits('fit.vcov({"CRV1": ENTITY})'),
-            tuple(frame[name].to_numpy() for name in clustered),
-            kernel=fit._vcov_type == "HAC",
-        ),
+        library=libraries.pyfixest(fit),
     )
 
 

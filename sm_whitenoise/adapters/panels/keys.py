@@ -71,10 +71,10 @@ def _named(name: Hashable, source: Source) -> Any:
     if by_position or (name is not None and levels.count(name) == 1):
         return source.index.get_level_values(name)
     known = [repr(each) for each in levels + columns if each is not None]
-    has = f"It has {', '.join(known[:12])}{', ...' * (len(known) > 12)}." if known else ""
+    has = f"It has {', '.join(known[:12])}{', ...' * (len(known) > 12)}. " if known else ""
     raise WhiteNoiseError(
-        f"panel= names {name!r}, which is no column or index level of this input. "
-        + (has or "Pass the values themselves, as in panel=(data['firm'], data['year']).")
+        f"panel= names {name!r}, which is no column or index level of this input. {has}"
+        "Pass the values themselves, as in panel=(data['firm'], data['year'])."
     )
 
 
