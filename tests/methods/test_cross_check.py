@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::sm_whitenoise.WhiteNoiseWarning
 
 INPUTS = {
     "series": lambda rng: arma(500, ma={15: 0.2}, rng=rng),
-    "heavy tails": lambda rng: arma(500, ma={12: 0.3}, errors=garch, rng=rng),
+    "heavy tails": lambda rng: arma(500, ma={12: 0.22}, errors=garch, rng=rng),
     "gaps": lambda rng: np.where(rng.random(400) < 0.1, np.nan, arma(400, ma={5: 0.22}, rng=rng)),
     # Its first twelve lags are pinned near zero, so even a clear rejection has little evidence.
     "long autoregression": lambda rng: AutoReg(arma(500, ma={20: 0.18}, rng=rng), 12).fit(),
@@ -26,7 +26,7 @@ INPUTS = {
 @pytest.mark.parametrize("name", INPUTS)
 def test_it_speaks_exactly_when_the_omnibus_test_clearly_rejects(name):
     spoke = []
-    for seed in range(40):
+    for seed in range(100):
         test = partial(whitenoise_test, INPUTS[name](np.random.default_rng(seed)), rng=seed)
         if (default := test()).pvalue > 0.05:
             omnibus = test(method="omnibus").pvalue
