@@ -62,7 +62,7 @@ def test_random_and_fixed_blocks_meet_one_guard(block_size):
         (partial(wn.whitenoise_test, method="omnibus"), {"period": 100}),
         (wn.correlogram, {"lags": 127, "n_resamples": 127}),
         (partial(wn.bob_test, double=False), {"lags": 12, "n_resamples": 127}),
-        (wn.check_residuals, {"lags": 127, "n_resamples": 127}),
+        (wn.check_residuals, {"period": 100, "n_resamples": 127}),
     ],
 )
 def test_any_type_of_integer_serves(function, counts, kind):
