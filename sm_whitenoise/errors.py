@@ -15,6 +15,8 @@ class WhiteNoiseWarning(UserWarning):
     """A result should be read with care. The message is repeated in the result's ``notes``."""
 
 
+# A context manager that decorates a function puts a frame of contextlib among ours.
+_OUR_FRAMES = ("sm_whitenoise.", "contextlib")
 # Unlike warnings.catch_warnings, a context variable is safe under threaded workers.
 _collector: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
 
@@ -42,6 +44,6 @@ def warn(cautions: Iterable[str]) -> None:
 
 def _depth_of_user_code() -> int:
     depth, frame = 0, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("sm_whitenoise."):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_OUR_FRAMES):
         depth, frame = depth + 1, frame.f_back
     return depth

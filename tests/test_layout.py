@@ -15,7 +15,8 @@ from sm_whitenoise.methods.core import registry
 
 PACKAGE = Path(wn.__file__).parent
 LAYERS = [
-    *({name} for name in ("diagnostics", "pipeline", "methods", "results")),
+    *({name} for name in ("diagnostics", "suggest", "pipeline", "interpret", "methods")),
+    {"results"},
     {"adapters", "resampling", "statistics"},
     *({name} for name in ("expansion", "processes", "numerics", "support", "errors")),
 ]
@@ -34,6 +35,20 @@ def test_imports_run_down(folder):
                 target = node.module.split(".")[1]
                 own = target == folder != "diagnostics"
                 assert own or DEPTH[target] > DEPTH[folder], f"{path.name} imports {node.module}"
+
+
+@pytest.mark.parametrize("folder", ["diagnostics", "pipeline", "interpret", "results"])
+def test_no_private_attribute_crosses_a_module(folder):
+    of_other_libraries = {"_replace", "_asdict", "_fields", "_repr_mimebundle_", "_repr_html_"}
+    for path, tree in modules(folder):
+        nodes = list(ast.walk(tree))
+        own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        for node in nodes:
+            if isinstance(getattr(node, "ctx", None), ast.Store):
+                own.add(getattr(node, "id", None))
+        used = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+        private = {name for name in used if name[0] == "_" and name[1] != "_"}
+        assert private <= own | of_other_libraries, path.name
 
 
 def test_diagnostics_hold_public_functions_only():

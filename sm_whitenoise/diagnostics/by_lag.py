@@ -7,8 +7,7 @@ import pandas as pd
 from sm_whitenoise.methods.core.registry import MethodChoice
 from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.methods.weighted import Weights
-from sm_whitenoise.pipeline.bands import bands
-from sm_whitenoise.pipeline.by_lag import running_maxima
+from sm_whitenoise.pipeline.bands import bands, running_maxima
 from sm_whitenoise.pipeline.options import bootstrap_options, check_method_suits
 from sm_whitenoise.resampling.engine import BlockSize, BootstrapName
 from sm_whitenoise.resampling.multipliers import MultiplierName

@@ -4,6 +4,7 @@ from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.pipeline.check import check
 from sm_whitenoise.pipeline.options import bootstrap_options
 from sm_whitenoise.results.check import ResidualCheck
+from sm_whitenoise.support.arguments import check_integer
 from sm_whitenoise.support.seeds import RandomSource
 from sm_whitenoise.support.spelling import explains_options
 
@@ -12,6 +13,8 @@ from sm_whitenoise.support.spelling import explains_options
 def check_residuals(
     data: object,
     *,
+    lags: int | None = None,
+    min_lag: int = 1,
     period: Period | None = None,
     joint: bool = False,
     signif: float = 0.05,
@@ -22,13 +25,20 @@ def check_residuals(
     """Report what is left in a model's residuals and their squares, and what to try next.
 
     The verdicts come from the omnibus test, which is this package's own and unpublished. The
-    report also gives Hill and Motegi's published test, to cite.
+    report also gives Hill and Motegi's published test, to cite, and the textbook tests that
+    apply: Ljung-Box, Breusch-Godfrey and Durbin-Watson.
 
     Parameters
     ----------
     data : array_like, fitted result or ResidualExpansion
         A fitted model, or a series. Pass the result itself, not its residuals, so that estimation
         can be allowed for.
+    lags : int, optional
+        The last lag of every test but Durbin-Watson. By default each test has its own rule.
+    min_lag : int, default 1
+        The first lag tested. Errors of forecasts q steps ahead need ``min_lag=q``, since even the
+        best are correlated at earlier lags. The verdicts then come from the studentized
+        max-correlation test (unpublished), and no textbook test applies.
     period : int or sequence of int, optional
         The seasonal period; ``()`` means none. The default is the model's and the index's.
     joint : bool, default False
@@ -85,5 +95,6 @@ def check_residuals(
     >>> check_residuals(AutoReg(y, 3).fit(), rng=0).levels.conclusion
     'reject'
     """
-    options = bootstrap_options(locals() | {"method": "omnibus"})
+    method = "omnibus" if check_integer("min_lag", min_lag) == 1 else "studentized"
+    options = bootstrap_options(locals() | {"method": method})
     return check(options.expand(data), options)

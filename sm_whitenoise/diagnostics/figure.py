@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from sm_whitenoise.methods.core.registry import MethodChoice
 from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.methods.weighted import Weights
+from sm_whitenoise.pipeline.check import overview
 from sm_whitenoise.pipeline.options import bootstrap_options
-from sm_whitenoise.pipeline.overview import overview
 from sm_whitenoise.resampling.engine import BlockSize, BootstrapName
 from sm_whitenoise.resampling.multipliers import MultiplierName
 from sm_whitenoise.results import plots

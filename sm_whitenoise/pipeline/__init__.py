@@ -1,5 +1,4 @@
-"""The way of one call: options, prepare, run, findings, report.
+"""The way of a call: `options`, `prepare`, the method's run, and the findings of `interpret`.
 
-`single` takes one input through those steps, and `by_lag`, `table` and `windows` are the other
-shapes that a call can take.
+`single`, `check`, `bands`, `table` and `windows` are the kinds of call.
 """

@@ -1,4 +1,4 @@
-"""Step 1: turn a call's arguments into a method and checked options."""
+"""Turn a call's arguments into a method and checked options."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace

@@ -1,4 +1,4 @@
-"""Step 2: check the expansion of the input, and put it in standard units."""
+"""Check the expansion of the input, and put it in standard units."""
 
 from dataclasses import dataclass, replace
 
@@ -8,29 +8,30 @@ from sm_whitenoise.adapters.data.time_index import seasonal_periods
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.checks import check_each_varies
-from sm_whitenoise.expansion.estimators import optimum_cautions
 from sm_whitenoise.expansion.standardize import standardize
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.expansion.transforms import centred
+from sm_whitenoise.interpret import Case
 from sm_whitenoise.methods.core.base import Method
 from sm_whitenoise.methods.core.registry import all_methods
 from sm_whitenoise.pipeline.options import Options
 
-_SHORT_SAMPLE = 50
 _NAMES_SHOWN = 6
-_CONSTANT_REMEDY = "Add a constant if the model has none; otherwise check how its mean is fitted."
 
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """An input that is ready to test, and what the reader should be told about it."""
+    """An input that is ready to test, and a description of what was done to it."""
 
     expansion: ResidualExpansion
     standardized: StandardizedExpansion
     tested: str
     estimation: str
     notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+
+    def case(self, options: Options[Method]) -> Case:
+        """Return what `interpret` needs to judge a test of this input."""
+        return Case(self.expansion, self.standardized, options.method, options.signif)
 
     @property
     def subject(self) -> str:
@@ -77,9 +78,7 @@ def _standardize(expansion: ResidualExpansion, correct: bool, squared: bool) -> 
     gaps = expansion.observed.size - np.count_nonzero(expansion.observed)
     note = f"Gaps inside the sample ({gaps} missing or unusable values) keep their place in time."
     notes = expansion.notes + ((note,) if gaps else ())
-    cautions = expansion.cautions or _step_cautions(standardized)
-    cautions += _sample_cautions(standardized, expansion.model is None)
-    return Prepared(expansion, standardized, tested, estimation, notes, cautions)
+    return Prepared(expansion, standardized, tested, estimation, notes)
 
 
 def _without_correction(prepared: Prepared, method: Method) -> Prepared:
@@ -117,52 +116,6 @@ def _estimation(expansion: ResidualExpansion, correct: bool) -> str:
     if is_series:
         return f"allowed for (the mean{'s' * (count > 1)}); no model allowed for"
     return f"allowed for ({count} parameter{'s' * (count > 1)})"
-
-
-def _step_cautions(standardized: StandardizedExpansion) -> tuple[str, ...]:
-    """Speak for an expansion that does not know that its estimates are off the optimum."""
-    remedy = "The residuals were moved there before the test. Finish the fit, or check the scores."
-    return optimum_cautions(standardized.step_length, remedy)
-
-
-def _sample_cautions(standardized: StandardizedExpansion, is_series: bool) -> tuple[str, ...]:
-    cautions, nobs = [], standardized.nobs
-    if nobs < _SHORT_SAMPLE:
-        cautions.append(
-            f"The sample is short ({nobs} observations), so the p-value is a rough guide. Use "
-            f"at least {_SHORT_SAMPLE} where you can."
-        )
-    if (
-        standardized.has_gaps
-        and np.count_nonzero(standardized.observed[1:] & standardized.observed[:-1]) < nobs / 2
-    ):
-        cautions.append(
-            "Most observations have no observed neighbour, so the test has little to go on at "
-            "short lags. Drop the missing values if the series is observed at a lower frequency."
-        )
-    mean = _clear_mean(standardized.unmixed())
-    if mean:
-        remedy = "Leave demean=True." if is_series else _CONSTANT_REMEDY
-        cautions.append(
-            "The values tested have a mean clearly different from zero. That adds about "
-            f"{mean**2:.2g} to every autocorrelation and alone can cause rejection. {remedy}"
-        )
-    return tuple(cautions)
-
-
-def _clear_mean(standardized: StandardizedExpansion) -> float:
-    """Return the mean of the first series in which it is both harmful and significant, or 0."""
-    nobs = standardized.nobs
-    for series in standardized.resid.reshape(len(standardized.resid), -1).T:
-        # With unit mean square, the squared mean is what the mean adds to every autocorrelation.
-        mean = float(series.sum() / nobs)
-        if np.sqrt(nobs) * mean**2 > 0.25:
-            # Block sums keep autocorrelation from being mistaken for a mean.
-            starts = np.arange(0, len(series), round(nobs ** (1 / 3)))
-            sums = np.add.reduceat(series - mean * standardized.observed, starts)
-            if abs(mean) > 3 * np.linalg.norm(sums) / nobs:
-                return mean
-    return 0.0
 
 
 def _moves_correlations(standardized: StandardizedExpansion) -> bool:

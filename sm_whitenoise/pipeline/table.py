@@ -14,7 +14,7 @@ from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.methods.core.base import Method
 from sm_whitenoise.methods.core.registry import all_methods
 from sm_whitenoise.pipeline.options import Choice, Options, choose_bootstrap_method
-from sm_whitenoise.pipeline.run import run
+from sm_whitenoise.pipeline.single import run
 from sm_whitenoise.resampling.multipliers import sharing_multipliers
 from sm_whitenoise.resampling.pvalues import is_smallest_pvalue
 from sm_whitenoise.results.frames import with_unbroken_cells

@@ -17,7 +17,7 @@ from sm_whitenoise.expansion.transforms import updated
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.pipeline.options import Options
-from sm_whitenoise.pipeline.run import run
+from sm_whitenoise.pipeline.single import run
 from sm_whitenoise.results.rolling import RollingResults
 from sm_whitenoise.support.arguments import check_integer
 from sm_whitenoise.support.batch import Failure, Outcome, attempt, run_batch, warn_once

@@ -31,6 +31,7 @@ _JOINTLY = "#e59a2f"
 
 def correlogram(panel: BandPanel, ax: Any) -> "Figure":
     """Draw autocorrelations inside their bands, in the form that suits the number of series."""
+    panel = panel._replace(frame=panel.frame.assign(marked=panel.marked))
     if panel.names is None:
         ax = new_axes(ax)
         _draw_lags(panel, panel.frame, ax)
@@ -161,7 +162,7 @@ def _heat_map(panel: BandPanel, names: tuple[str, ...], ax: Any) -> "Figure":
         )
     key = f"Numbers are lags {panel.meaning}; other pairs are faded."
     if not len(marked):
-        key = f"No pair is significant{'' if panel.each_alone else ' alone'}, so all are faded."
+        key = "No pair is significant, so all are faded."
     shown = labels(names)
     crowded = count * max(map(len, shown)) > 40
     ax.set_xticks(range(count), shown, rotation=90 * crowded, fontsize=size, **PLAIN)

@@ -1,28 +1,34 @@
-"""The report on a model's residuals."""
+"""The report on a model's residuals, and the records in which `interpret` hands it over."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pandas as pd
 
 from sm_whitenoise.results import plots
 from sm_whitenoise.results.canvas import Size
-from sm_whitenoise.results.correlogram import Correlogram
-from sm_whitenoise.results.display import Rows, ShowsSummary
-from sm_whitenoise.results.formatting import format_level, format_name, format_pvalue
+from sm_whitenoise.results.display import Code, ShowsSummary, Tone
+from sm_whitenoise.results.formatting import format_name, format_pvalue
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
-from sm_whitenoise.results.panels import Trace
+from sm_whitenoise.results.panels import BandPanel, Trace
+from sm_whitenoise.statistics.classical import ClassicalTest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from sm_whitenoise.results.summary import Summary
 
+Outcome = Literal["found", "not found", "borderline", "inconclusive"]
+
+_TONES: dict[Outcome, Tone] = {
+    "found": "alert",
+    "not found": "calm",
+    "borderline": "doubt",
+    "inconclusive": "doubt",
+}
 _MOST_LINES = 30
-# A correlation r gives the squares one of about r^2, which from here on can be noticed.
-_SPILLS_OVER = 0.25
-_LONGEST_VALUE = 96
-_ABOUT = ("Data", "Model", "Tested", "Observations", "Estimation", "Season")
+_LONGEST_SUBJECT, _LONGEST_VALUE = 62, 128
 _COLUMNS = (
     "method",
     "statistic",
@@ -35,6 +41,52 @@ _COLUMNS = (
 )
 
 
+class Verdict(NamedTuple):
+    """One of the report's first rows: what was looked for, and whether and where it was found."""
+
+    topic: str
+    outcome: Outcome
+    pvalue: float | None
+    evidence: str
+
+    @property
+    def shown_pvalue(self) -> str:
+        """The p-value as the report prints it, if there is one."""
+        return "" if self.pvalue is None else f"p = {format_pvalue(self.pvalue)}"
+
+    @property
+    def title(self) -> str:
+        """The verdict as the title of its correlogram."""
+        return f"{self.topic}: {self.outcome} ({self.shown_pvalue})"
+
+
+class Comparison(NamedTuple):
+    """One row in the table of the tests of autocorrelation."""
+
+    label: str
+    pvalue: float
+    remark: str
+
+
+class Report(NamedTuple):
+    """Everything that a check prints, but for its notes. ``code`` follows the next step."""
+
+    subject: str
+    verdicts: tuple[Verdict, ...]
+    comparisons: tuple[Comparison, ...]
+    about: tuple[tuple[str, str], ...]
+    findings: tuple[str, ...]
+    next_step: str
+    code: str = ""
+
+
+def classical_frame(tests: Sequence[ClassicalTest]) -> pd.DataFrame:
+    """Return the table of `ResidualCheck.classical`."""
+    rows = [(test.statistic, test.pvalue) for test in tests]
+    index = pd.Index([test.name for test in tests], dtype=object, name="test")
+    return pd.DataFrame(rows, index, ["statistic", "pvalue"], dtype=float)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ResidualCheck(ShowsSummary):
     """What `check_residuals` found. It prints as one short report.
@@ -42,11 +94,18 @@ class ResidualCheck(ShowsSummary):
     Attributes
     ----------
     levels : WhiteNoiseTestResults
-        The omnibus test (unpublished) of the residuals: is the mean modelled well?
+        The test of the residuals, which the report calls "Autocorrelation". It is the omnibus
+        test, or with `min_lag` the studentized one. Both are unpublished.
     squares : WhiteNoiseTestResults or None
-        The same of their squares: is the variance? None, with a note, if they are not tested.
+        The same test of their squares, which the report calls "Changing variance". None, with a
+        note, if they are not tested.
     published : WhiteNoiseTestResults or None
         Hill and Motegi's test of the residuals, to cite. None for several series.
+    classical : pandas.DataFrame
+        The ``statistic`` and ``pvalue`` of each textbook test that applies: ``ljung_box``;
+        ``breusch_godfrey`` for least-squares regressions; and ``durbin_watson`` for those without
+        a lagged outcome. The Durbin-Watson p-value is two-sided, and exact up to 500 observations.
+        The frame is empty with `min_lag`, and in a check stored by version 0.2.
     notes : tuple of str
         What else to know, including every warning that was issued.
 
@@ -56,15 +115,22 @@ class ResidualCheck(ShowsSummary):
     >>> check = check_residuals(processes.garch(1000, rng=0), rng=0)
     >>> check.to_frame()["conclusion"].to_dict()
     {'levels': 'fail to reject', 'squares': 'reject', 'published': 'fail to reject'}
+    >>> list(check.classical.index)
+    ['ljung_box']
     """
 
     levels: WhiteNoiseTestResults
     squares: WhiteNoiseTestResults | None
     published: WhiteNoiseTestResults | None
+    classical: pd.DataFrame
     notes: tuple[str, ...]
+    _report: Report
     _trace: Trace
-    _level_bands: Correlogram
-    _square_bands: Correlogram | None
+    _bands: tuple[BandPanel, ...]
+
+    @classmethod
+    def _added_since_first_release(cls, state: Mapping[str, object]) -> Mapping[str, object]:
+        return {} if "_report" in state else _from_version_0_2(state)
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row per test, with its statistic, p-value, conclusion, pattern and advice."""
@@ -75,13 +141,14 @@ class ResidualCheck(ShowsSummary):
         return pd.DataFrame.from_dict(rows, orient="index", columns=_COLUMNS).rename_axis("test")
 
     def to_dict(self) -> dict[str, object]:
-        """Return each test's `WhiteNoiseTestResults.to_dict`, and the notes."""
+        """Return each test's `WhiteNoiseTestResults.to_dict`, the textbook tests and the notes."""
         return {name: test.to_dict() for name, test in self._tests().items()} | {
-            "notes": list(self.notes)
+            "classical": self.classical.to_dict("index"),
+            "notes": list(self.notes),
         }
 
     def plot(self, fig: "Figure | None" = None, figsize: Size | None = None) -> "Figure":
-        """Draw the residuals, and the correlograms of levels and squares from the report's draws.
+        """Draw the residuals, the correlograms of them and of their squares, and a Q-Q plot.
 
         Parameters
         ----------
@@ -93,104 +160,84 @@ class ResidualCheck(ShowsSummary):
         Returns
         -------
         matplotlib.figure.Figure
-            A figure in which lags are marked only where the report rejects.
+            A figure that marks the lags that the report names, and any dominant value. The Q-Q
+            plot is its last axes.
         """
-        parts = (
-            ("Levels", self.levels, self._level_bands),
-            ("Squares", self.squares, self._square_bands),
-        )
-        panels = [
-            bands._panel(f"{name}: {_verdict(test)}")
-            for name, test, bands in parts
-            if test is not None and bands is not None
-        ]
-        return plots.check(self._level_bands._subject, self._trace, panels, fig, figsize)
+        return plots.check(self._report.subject, self._trace, self._bands, fig, figsize)
 
     def summary(self) -> "Summary":
         """Return the report as a statsmodels ``SimpleTable``, with the notes that fit 30 lines."""
-        for count in range(len(self.notes), -1, -1):
-            rest = len(self.notes) - count
-            pointer = [f"See .notes for {rest} more."] if rest else []
-            summary = self._summary_with([*self.notes[:count], *pointer])
-            if _fits(summary):
-                return summary
-        # With long names even the findings may not fit. The rows hold their gist.
-        while not _fits(summary) and not summary.paragraphs[0].startswith("Next step"):
-            summary.paragraphs = summary.paragraphs[1:]
+        for findings, notes in self._ever_shorter():
+            summary = self._laid_out(findings, notes)
+            if summary.as_text().count("\n") < _MOST_LINES:
+                break
         return summary
+
+    def _ever_shorter(self) -> Iterable[tuple[Sequence[str], Sequence[str]]]:
+        """Drop later notes; then findings, whose gist is in the rows; and last the first note."""
+        findings, notes = self._report.findings, self.notes
+        for count in range(min(len(notes), _MOST_LINES), 0, -1):
+            yield findings, notes[:count]
+        for shown in (notes[:1], ()):
+            for count in range(len(findings), -1, -1):
+                yield findings[:count], shown
+
+    def _laid_out(self, findings: Sequence[str], notes: Sequence[str]) -> "Summary":
+        # Importing statsmodels takes longer than most tests do.
+        from sm_whitenoise.results.summary import Summary
+
+        report, hidden = self._report, len(self.notes) - len(notes)
+        verdicts = [
+            (row.topic, row.outcome, row.shown_pvalue, format_name(row.evidence, _LONGEST_VALUE))
+            for row in report.verdicts
+        ]
+        tests = [(row.label, format_pvalue(row.pvalue), row.remark) for row in report.comparisons]
+        about = [(label, format_name(value, _LONGEST_VALUE)) for label, value in report.about]
+        paragraphs = [*findings, f"Next step: {report.next_step}"]
+        paragraphs += [Code(report.code)] * bool(report.code)
+        paragraphs += [f"Note: {note}" for note in notes]
+        paragraphs += [f"Note: See .notes for {hidden} more."] * (hidden > 0)
+        return Summary(
+            f"Residual check: {format_name(' '.join(report.subject.split()), _LONGEST_SUBJECT)}",
+            [verdicts, [("Test of autocorrelation", "p-value", "Remark"), *tests], about],
+            paragraphs,
+            {(0, at): _TONES[row.outcome] for at, row in enumerate(report.verdicts)}
+            | {(1, 0): "heading"},
+        )
 
     def _tests(self) -> dict[str, WhiteNoiseTestResults]:
         tests = {"levels": self.levels, "squares": self.squares, "published": self.published}
         return {name: test for name, test in tests.items() if test is not None}
 
-    def _summary_parts(self) -> tuple[str, list[Rows], list[str]]:
-        about = [
-            (label, format_name(value, _LONGEST_VALUE))
-            for label, value in self.levels._details
-            if label in _ABOUT
-        ]
-        tests = [
-            (name, f"{_verdict(test)}; largest {test._largest_correlation()}")
-            for name, test in (("Levels", self.levels), ("Squares", self.squares))
-            if test is not None
-        ]
-        lags, level = len(self.levels.acf), format_level(self.levels.signif)
-        tests.append(("Method", f"omnibus test (unpublished), lags 1 to {lags}, at {level}"))
-        if (cited := self.published) is not None:
-            tests.append(
-                (
-                    "To cite",
-                    "Hill and Motegi's max-correlation test of the levels: statistic "
-                    f"{cited.statistic:.3g}, p = {format_pvalue(cited.pvalue)}, {cited.conclusion}",
-                )
-            )
-        return "Residual check", [about, tests], self._next_step()
 
-    def _next_step(self) -> list[str]:
-        """Return what was found, and last what to do about it."""
-        levels, cited = self.levels, self.published
-        squares = self.squares if _rejects(self.squares) else None
-        found, steps = [], []
-        if _rejects(levels):
-            missed = cited is not None and not _rejects(cited)
-            found.append(f"{levels._finding}{' The published test misses it.' * missed}")
-            steps.append(f"{levels.advice}")
-        elif cited is not None and _rejects(cited):
-            # Its own notes say why it may be wrong, where it is known to reject too often.
-            doubted = not set(cited.notes) <= set(levels.notes)
-            found.append(
-                f"The evidence on the levels is mixed: the published test rejects, at lag "
-                f"{cited.peak_lag}, and the omnibus test does not."
-            )
-            steps.append(
-                "Read .published.notes, which doubt that rejection."
-                if doubted
-                else f"See whether a change helps. {cited.advice}"
-            )
-        if levels._inconclusive:
-            steps = ["A large correlation is unresolved. Follow the note on it."]
-        if squares is not None and not levels._inconclusive:
-            size = levels._largest_size
-            if _rejects(levels) and size >= min(_SPILLS_OVER, squares._largest_size):
-                steps.append("Then check again: correlated levels make the squares correlated too.")
-            else:
-                found.append(f"In the squares: {squares._finding}")
-                steps = [f"{squares.advice}", *(f"For the levels: {step}" for step in steps)]
-        if not steps and self.squares is not None and self.squares._inconclusive:
-            steps = ["A large correlation of the squares is unresolved. Follow the note on it."]
-        step = " ".join(steps) or "None is needed, though a pass does not prove a model right."
-        return [*found, f"Next step: {step}"]
+def verdicts_and_panels(check: ResidualCheck) -> list[tuple[Verdict, BandPanel]]:
+    """Return each of a check's correlograms with its verdict, for a result that holds checks."""
+    return list(zip(check._report.verdicts, check._bands, strict=False))
 
 
-def _fits(summary: "Summary") -> bool:
-    return summary.as_text().count("\n") < _MOST_LINES
-
-
-def _rejects(test: WhiteNoiseTestResults | None) -> bool:
-    return test is not None and test.conclusion == "reject"
-
-
-def _verdict(test: WhiteNoiseTestResults) -> str:
-    word = "inconclusive" if test._inconclusive else "none found"
-    word = "correlated" if test.conclusion == "reject" else word
-    return f"{word} (p = {format_pvalue(test.pvalue)})"
+def _from_version_0_2(state: Mapping[str, Any]) -> dict[str, object]:
+    """Arrange what version 0.2 stored as a report. It kept its words in the tests themselves."""
+    verdicts, bands, findings, steps = [], [], [], []
+    for topic, test, correlogram in (
+        ("Autocorrelation", state["levels"], state["_level_bands"]),
+        ("Changing variance", state["squares"], state["_square_bands"]),
+    ):
+        if test is None:
+            continue
+        stored, marked = vars(test), vars(correlogram)["_marked"]
+        passed: Outcome = "inconclusive" if stored["_inconclusive"] else "not found"
+        verdicts.append(Verdict(topic, "found" if test.advice else passed, test.pvalue, ""))
+        about = (correlogram.names, correlogram.nobs, correlogram.signif)
+        bands.append(BandPanel(verdicts[-1].title, correlogram.to_frame(), marked, *about))
+        findings += [f"{topic}: {stored['_finding']}"] * bool(test.advice)
+        steps += [test.advice] * bool(test.advice)
+    labels = {"levels": "Omnibus (unpublished)", "published": "Max-correlation (Hill, Motegi)"}
+    report = Report(
+        vars(state["_level_bands"])["_subject"],
+        tuple(verdicts),
+        tuple(Comparison(labels[key], state[key].pvalue, "") for key in labels if state[key]),
+        vars(state["levels"])["_details"][1:4],
+        tuple(findings),
+        " ".join(steps) or "No test gave advice. Read any notes.",
+    )
+    return {"classical": classical_frame(()), "_report": report, "_bands": tuple(bands)}

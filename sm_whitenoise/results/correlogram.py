@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from sm_whitenoise.numerics import Mask
 from sm_whitenoise.results import band_plots
 from sm_whitenoise.results.display import Rows, ShowsSummary
 from sm_whitenoise.results.formatting import format_lags, format_level, format_pair, format_pvalue
-from sm_whitenoise.results.labels import labelled_acf
+from sm_whitenoise.results.frames import labelled_acf
 from sm_whitenoise.results.panels import BandPanel
 
 if TYPE_CHECKING:
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_LISTED = 12
-_NEAR_LAGS = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,12 +59,13 @@ class Correlogram(ShowsSummary):
     notes: tuple[str, ...]
     _subject: str
     _details: tuple[tuple[str, str], ...]
-    _peak_lag: int
     _frame: pd.DataFrame
+    _marked: Mask
 
     @classmethod
-    def _added_since_first_release(cls, state: Mapping[str, object]) -> Mapping[str, object]:
-        return {"pvalue": None, "min_lag": 1, "names": None, "_details": (), "_peak_lag": 1}
+    def _added_since_first_release(cls, state: Mapping[str, Any]) -> Mapping[str, object]:
+        marked = state["_frame"]["adj_pvalue"].to_numpy() <= state["signif"]
+        return {"pvalue": None, "min_lag": 1, "names": None, "_details": (), "_marked": marked}
 
     @property
     def acf(self) -> pd.Series | pd.DataFrame:
@@ -113,24 +114,9 @@ class Correlogram(ShowsSummary):
             The figure that holds the plot.
         """
         what = "Autocorrelations" if self.names is None else "Auto- and cross-correlations"
-        return band_plots.correlogram(self._panel(f"{what}: {self._subject}"), ax)
-
-    def _panel(self, title: str) -> BandPanel:
-        frame, level = self._frame, format_level(self.signif)
-        marked, alone = frame["adj_pvalue"] <= self.signif, True
-        if not marked.any() and self._is_significant_together:
-            # Remote lags leave the pointwise band by chance, and had no part in the verdict.
-            reach = max(self._peak_lag, _NEAR_LAGS // len(self.names or (None,)))
-            near = frame.index.get_level_values("lag") <= reach
-            marked, alone = (frame["pvalue"] <= self.signif) & near, False
-        meaning = f"significant at {level}" if alone else f"significant together at {level}"
-        return BandPanel(
-            title, frame.assign(marked=marked), meaning, alone, self.names, self.nobs, self.signif
-        )
-
-    @property
-    def _is_significant_together(self) -> bool:
-        return self.pvalue is not None and self.pvalue <= self.signif
+        about = (self.names, self.nobs, self.signif)
+        panel = BandPanel(f"{what}: {self._subject}", self._frame, self._marked, *about)
+        return band_plots.correlogram(panel, ax)
 
     def _summary_parts(self) -> tuple[str, list[Rows], list[str]]:
         adjusted, last = self._frame["adj_pvalue"].reset_index(drop=True), len(self.acf)
@@ -156,8 +142,8 @@ class Correlogram(ShowsSummary):
         found, level = len(self.significant_lags), format_level(self.signif)
         count = f"{found} lags are" if found > 1 else f"{'One' if found else 'No'} lag is"
         together = ""
-        if not found and self._is_significant_together:
-            together = f" Together they are significant (p = {format_pvalue(self.pvalue or 0)})."
+        if not found and self.pvalue is not None and self.pvalue <= self.signif:
+            together = f" Together they are significant (p = {format_pvalue(self.pvalue)})."
         return (
             f"{count} significant at {level}, allowing for the number examined.{together} "
             "See to_frame() and plot() for every lag."

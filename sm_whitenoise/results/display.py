@@ -1,8 +1,7 @@
 """What every result object shares: it shows its summary wherever it is displayed."""
 
 import inspect
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from sm_whitenoise.support.stored import Stored
 
@@ -10,6 +9,12 @@ if TYPE_CHECKING:
     from sm_whitenoise.results.summary import Summary
 
 Rows = list[tuple[str, str]]
+# How a row stands out in a notebook.
+Tone = Literal["alert", "doubt", "calm", "heading"]
+
+
+class Code(str):
+    """A paragraph of a summary that keeps its lines as they are."""
 
 
 class _PublicSignature:
@@ -35,14 +40,11 @@ class ShowsSummary(Stored):
 
     def summary(self) -> "Summary":
         """Return the summary as a statsmodels ``SimpleTable``."""
-        return self._summary_with(self.notes)
-
-    def _summary_with(self, notes: Sequence[str]) -> "Summary":
         # Importing statsmodels takes longer than most tests do.
         from sm_whitenoise.results.summary import Summary
 
         title, groups, paragraphs = self._summary_parts()
-        return Summary(title, groups, [*paragraphs, *(f"Note: {note}" for note in notes)])
+        return Summary(title, groups, [*paragraphs, *(f"Note: {note}" for note in self.notes)])
 
     def __repr__(self) -> str:
         return self.summary().as_text()

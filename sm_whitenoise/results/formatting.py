@@ -6,8 +6,10 @@ import io
 import re
 from collections.abc import Sequence
 from datetime import datetime, time
+from itertools import groupby
 
 _LONGEST_NAME = 32
+_MOST_RUNS = 6
 # What a spreadsheet would evaluate, but for a plain negative number.
 _FORMULA = re.compile(r"(?!-\d+\.?\d*(e[+-]\d+)?\Z)([\t\r]|\s*[=+\-@])")
 # TeX joins these pairs into dashes, quotation marks and inverted punctuation.
@@ -48,6 +50,16 @@ def format_lags(first: int, last: int) -> str:
     return f"lags {first:,} to {last:,}" if last > first else f"lag {first:,}"
 
 
+def format_lag_set(lags: Sequence[int]) -> str:
+    """Name rising lags by their runs, as in "lags 2 to 5, 9 and 12", and count any past six."""
+    runs = [[lag for _, lag in run] for _, run in groupby(enumerate(lags), lambda x: x[1] - x[0])]
+    runs = [part for run in runs for part in ([run] if len(run) > 2 else [[lag] for lag in run])]
+    parts = [f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:_MOST_RUNS]]
+    if rest := sum(map(len, runs[_MOST_RUNS:])):
+        parts.append(f"{rest} more")
+    return f"lag{'s' * (len(lags) > 1)} {format_list(parts)}"
+
+
 def format_name(name: str, longest: int = _LONGEST_NAME) -> str:
     """Shorten a long name in its middle, since names often differ only at one end."""
     if len(name) <= longest:
@@ -68,6 +80,8 @@ def format_pair(names: Sequence[str] | None, pair: Sequence[int]) -> str:
 def format_label(label: object) -> str:
     """Format a row's label, without the time of day if that is midnight."""
     is_day = isinstance(label, datetime) and label.time() == time()
+    if isinstance(label, float) and label.is_integer():
+        label = int(label)
     return str(label)[:10] if is_day else format_name(str(label))
 
 

@@ -77,7 +77,7 @@ class WhiteNoiseTestResults(ShowsSummary):
     pattern : {"single", "many", "persistent", "seasonal"} or None
         For the omnibus test, the pattern with most evidence. It means little unless that rejects.
     advice : str or None
-        After a rejection, what to try next.
+        After a rejection, what to do next.
     nobs : int
         The number of observations tested.
     acf : pandas.Series or pandas.DataFrame
@@ -137,13 +137,16 @@ class WhiteNoiseTestResults(ShowsSummary):
     notes: tuple[str, ...]
     _details: tuple[tuple[str, str], ...]
     _law: Law | None
-    _finding: str | None
-    _inconclusive: bool
+    _clearest: str | None
+    _meaning: str
 
     @classmethod
     def _added_since_first_release(cls, state: Mapping[str, object]) -> Mapping[str, object]:
-        unset = dict.fromkeys(("peak_pair", "pattern", "advice", "pvalue_omnibus", "_finding"))
-        return unset | {"min_lag": 1, "_inconclusive": False}
+        unset = dict.fromkeys(("peak_pair", "pattern", "advice", "pvalue_omnibus", "_clearest"))
+        meaning = state.get("_finding") or ""
+        if state.get("_inconclusive") or state.get("pvalue_omnibus"):
+            meaning = "Do not take this for white noise: see the notes."
+        return unset | {"min_lag": 1, "_meaning": meaning}
 
     @property
     def test_statistic(self) -> float:
@@ -193,19 +196,9 @@ class WhiteNoiseTestResults(ShowsSummary):
         matplotlib.figure.Figure
             The figure that holds the plot.
         """
-        return plots.null_distribution(self._null_panel(), ax)
-
-    def _null_panel(self) -> NullPanel:
         distribution = self._law or np.asarray(self.null_distribution)
-        return NullPanel(
-            self.title,
-            distribution,
-            self.statistic,
-            self.pvalue,
-            self.crit_value,
-            self.signif,
-            self.pvalue_omnibus,
-        )
+        numbers = (self.statistic, self.pvalue, self.crit_value, self.signif, self.pvalue_omnibus)
+        return plots.null_distribution(NullPanel(self.title, distribution, *numbers), ax)
 
     def _summary_parts(self) -> tuple[str, list[Rows], list[str]]:
         pvalue = format_pvalue(self.pvalue)
@@ -220,7 +213,7 @@ class WhiteNoiseTestResults(ShowsSummary):
                 "Alternative",
                 f"{what} at one {'lag' if self.min_lag == 1 else 'of those lags'} or more",
             ),
-            ("Largest corr.", self._largest_correlation()),
+            ("Clearest corr.", self._clearest) if self._clearest else self._largest_correlation(),
             ("Statistic", f"{self.statistic:.4g}"),
             ("Critical value", f"{self.crit_value:.4g} at {format_level(self.signif)}"),
             ("p-value", pvalue),
@@ -228,32 +221,11 @@ class WhiteNoiseTestResults(ShowsSummary):
         if self.pvalue_all_lags is not None:
             numbers.append(("p, all lags", f"{format_pvalue(self.pvalue_all_lags)}"))
         verdict = f"{self.conclusion_str}{self.signif_str}."
-        return self.title, [list(self._details), numbers], [verdict, *self._meaning()]
+        paragraphs = [text for text in (verdict, self._meaning, self.advice) if text]
+        return self.title, [list(self._details), numbers], paragraphs
 
-    def _largest_correlation(self) -> str:
+    def _largest_correlation(self) -> tuple[str, str]:
         tested = self.acf.to_numpy().reshape(len(self.acf), -1)[self.min_lag - 1 :]
         row, column = np.unravel_index(np.abs(tested).argmax(), tested.shape)
         pair = "" if self.peak_pair is None else format_pair(self.acf.columns[column], (0, 1))
-        return f"{tested[row, column]:.3f} at lag {row + self.min_lag}{pair}"
-
-    @property
-    def _largest_size(self) -> float:
-        return float(np.abs(self.acf.to_numpy()[self.min_lag - 1 :]).max())
-
-    def _meaning(self) -> list[str]:
-        if self._finding and self.advice:
-            return [self._finding, self.advice]
-        if self.conclusion == "reject":
-            # Version 0.1 stored no finding.
-            peak = f"lag {self.peak_lag} ({self.acf[self.peak_lag]:.3f})"
-            return [f"There is evidence of autocorrelation, clearest at {peak}."]
-        if self.pvalue_omnibus is not None:
-            return ["Do not take this for white noise: a cross-check finds autocorrelation."]
-        if self._inconclusive:
-            return ["Do not take this for white noise: a large correlation was not resolved."]
-        if self.pvalue_all_lags is not None and self.pvalue_all_lags <= self.signif:
-            return ["The evidence is mixed: none at the lags chosen, but some further out."]
-        where = f" from lag {self.min_lag} on" if self.min_lag > 1 else ""
-        return [
-            f"There is no significant autocorrelation{where}. That does not prove there is none."
-        ]
+        return "Largest corr.", f"{tested[row, column]:.3f} at lag {row + self.min_lag}{pair}"

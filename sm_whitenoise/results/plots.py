@@ -1,10 +1,13 @@
 """The pictures of a test, of a check, and of rolling windows."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
+from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.results.band_plots import correlogram, labels
 from sm_whitenoise.results.canvas import (
     ALERT,
@@ -24,6 +27,8 @@ from sm_whitenoise.statistics.laws import Law
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_MOST_QUANTILES = 2000
 
 
 def null_distribution(panel: NullPanel, ax: Any) -> "Figure":
@@ -62,28 +67,62 @@ def overview(panels: Overview, fig: Any, figsize: Size | None) -> "Figure":
 
 
 def check(
-    title: str, trace: Trace, bands: list[BandPanel], fig: Any, figsize: Size | None
+    title: str, trace: Trace, bands: Sequence[BandPanel], fig: Any, figsize: Size | None
 ) -> "Figure":
-    """Draw the residuals above the correlograms of a check."""
-    fig = new_figure(fig, figsize, (11, 7 + len(trace.names or ()) / 6), title)
-    grid = fig.add_gridspec(2, len(bands), height_ratios=[2, 3])
-    _trace(trace, fig.add_subplot(grid[0, :]))
+    """Draw the residuals and their Q-Q plot above the correlograms of a check."""
+    fig = new_figure(fig, figsize, (11, 7.5 + len(trace.names or ()) / 6), title)
+    rows = fig.add_gridspec(2, 1, height_ratios=[3, 4])
+    upper, lower = (
+        rows[0].subgridspec(1, 2, width_ratios=[3, 1]),
+        rows[1].subgridspec(1, len(bands)),
+    )
+    _trace(trace, fig.add_subplot(upper[0]))
     for column, panel in enumerate(bands):
-        correlogram(panel, fig.add_subplot(grid[1, column]))
+        ax = fig.add_subplot(lower[column])
+        correlogram(panel, ax)
+        if column and panel.names is None:
+            ax.set_ylabel("Autocorrelation of the squares")
+    _quantiles(trace.values, fig.add_subplot(upper[1]))
     return fig
 
 
 def _trace(trace: Trace, ax: Any) -> None:
-    title, times, values, names = trace
+    title, index, values, names, dominant = trace
+    rows, times = list(dominant), time_axis(index, len(values), ax)
+    lanes = -np.arange(len(names or (None,)))
     if names is not None:
         # Each series gets a lane of its own, the first on top.
-        lanes = -np.arange(len(names))
-        values = values / (2 * np.nanmax(np.abs(values), axis=0)) + lanes
+        values = values / (2 * np.nanmax(np.abs(values), axis=0))
         ax.set_yticks(lanes, labels(names), fontsize=9 if len(names) <= 12 else 5, **PLAIN)
-    ax.plot(time_axis(times, len(values), ax), values, color=DATA, linewidth=0.7)
+    ax.plot(times, values + lanes, color=DATA, linewidth=0.7)
     if names is None:
         ax.axhline(0, color=GUIDE, linewidth=0.6)
+    if rows:
+        columns = values.reshape(len(values), -1)
+        series = np.nanargmax(np.abs(_in_standard_units(columns)[rows]), axis=1)
+        ring = {"color": ALERT, "markersize": 9, "fillstyle": "none", "label": "dominant value"}
+        ax.plot(times[rows], columns[rows, series] + lanes[series], "o", **ring)
+        ax.legend(fontsize=8)
     finished(ax, title[:1].upper() + title[1:])
+
+
+def _in_standard_units(columns: Array) -> Array:
+    scaled = columns / np.nanmax(np.abs(columns), axis=0)
+    return (scaled - np.nanmean(scaled, axis=0)) / np.nanstd(scaled, axis=0)
+
+
+def _quantiles(values: Array, ax: Any) -> None:
+    """Draw each series' sorted values against those that a normal sample would have."""
+    for column in _in_standard_units(values.reshape(len(values), -1)).T:
+        rising = np.sort(column[~np.isnan(column)])
+        normal = special.ndtri((np.arange(len(rising)) + 0.5) / len(rising))
+        # Even steps along the axis thin the crowded middle of a long sample, and keep its tails.
+        steps = np.linspace(normal[0], normal[-1], _MOST_QUANTILES)
+        shown = np.unique(np.searchsorted(normal, steps))
+        ax.plot(normal[shown], rising[shown], ".", color=DATA, markersize=4)
+    ax.axline((0, 0), slope=1, color=GUIDE, linestyle="--", linewidth=0.8)
+    ax.set(xlabel="Normal quantile", ylabel="Standard deviations")
+    finished(ax, "Normal Q-Q plot")
 
 
 def rolling(
@@ -105,6 +144,19 @@ def rolling(
     third.plot(times, frame["pvalue"].to_numpy(), color=DATA, label="p-value", **line)
     third.axhline(signif, color=ALERT, linewidth=0.9, label=level)
     third.set(xlabel="End of window", ylabel="p-value", ylim=(0, 1.02))
+    rejected = frame["pvalue"].to_numpy() <= signif
     for ax in (first, second, third):
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, frameon=False, fontsize=8)
+        _shade(times, rejected, ax, "window rejected" if ax is third else "_hidden")
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, frameon=False, fontsize=8)
     return fig
+
+
+def _shade(times: Any, marked: Mask, ax: Any, label: str) -> None:
+    """Shade each marked time, halfway to its neighbours."""
+    if marked.any():
+        middles = times[:-1] + np.diff(times) / 2
+        edges = np.concatenate([times[:1], np.repeat(middles, 2), times[-1:]])
+        style = {"color": ALERT, "alpha": 0.12, "linewidth": 0, "label": label, "zorder": 0}
+        ax.fill_between(
+            edges, 0, 1, np.repeat(marked, 2), transform=ax.get_xaxis_transform(), **style
+        )

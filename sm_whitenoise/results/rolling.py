@@ -78,6 +78,8 @@ class RollingResults(ShowsSummary):
     def plot(self, fig: "Figure | None" = None, figsize: Size | None = None) -> "Figure":
         """Draw the first autocorrelation tested, the statistic and the p-value over time.
 
+        The windows in which white noise is rejected are shaded, each at its last row.
+
         Parameters
         ----------
         fig : matplotlib.figure.Figure, optional

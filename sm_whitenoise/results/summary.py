@@ -1,55 +1,78 @@
 """The summary table, in statsmodels' type, with prose below it."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from statsmodels.iolib.table import SimpleTable
 
+from sm_whitenoise.results.display import Code, Tone
 from sm_whitenoise.results.formatting import csv_line, html_block, html_text, latex_text
 
 _WIDTH = 78
+_COLOURS = {"alert": "#b3361a", "doubt": "#8a5a00", "calm": "#1e6b3a"}
 
 
 class Summary(SimpleTable):  # type: ignore[misc]
-    """Groups of labelled rows, then paragraphs. SimpleTable can neither wrap nor escape."""
+    """Groups of labelled rows, then paragraphs. SimpleTable can neither wrap nor escape.
+
+    The rows of a group have equally many cells. ``tones`` is keyed by a group and a row in it.
+    """
 
     def __init__(
         self,
         title: str = "",
-        groups: Sequence[Sequence[tuple[str, str]]] = (),
+        groups: Sequence[Sequence[tuple[str, ...]]] = (),
         paragraphs: Sequence[str] = (),
+        tones: Mapping[tuple[int, int], Tone] | None = None,
     ) -> None:
-        self.groups, self.paragraphs = groups, paragraphs
-        super().__init__([list(row) for group in groups for row in group], title=title)
+        self.groups, self.paragraphs, self.tones = groups, paragraphs, tones or {}
+        self.n_columns = max((len(row) for group in groups for row in group), default=2)
+        super().__init__([self._padded(row) for group in groups for row in group], title=title)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (self.title, self.groups, self.paragraphs)
+        return type(self), (self.title, self.groups, self.paragraphs, self.tones)
+
+    def _padded(self, row: Sequence[str]) -> list[str]:
+        return [*row, *[""] * (self.n_columns - len(row))]
 
     def as_text(self, **fmt_dict: object) -> str:
         """Return the summary as plain text, 78 columns wide."""
-        indent = 2 + max(len(label) for group in self.groups for label, _ in group)
-        lines = [self.title, "=" * _WIDTH]
+        lines, rows = [self.title, "=" * _WIDTH], [row for group in self.groups for row in group]
         for group in self.groups:
-            lines += [_wrapped(label.ljust(indent), value) for label, value in group]
+            for *leading, last in group:
+                # Rows with equally many cells line up, whichever group they are in.
+                alike = [row for row in rows if len(row) == len(leading) + 1]
+                widths = [2 + max(map(len, column)) for column in zip(*alike, strict=True)]
+                lead = "".join(map(str.ljust, leading, widths))
+                lines.append(_wrapped(lead, last) or lead.rstrip())
             lines.append("-" * _WIDTH)
-        lines += [_wrapped("", paragraph) for paragraph in self.paragraphs]
+        lines += [
+            text if isinstance(text, Code) else _wrapped("", text) for text in self.paragraphs
+        ]
         return "\n".join(lines)
 
     def as_html(self, **fmt_dict: object) -> str:
         """Return the summary as HTML, with all text escaped."""
-        bodies = "".join(
-            f"<tbody>{''.join(_html_row(*row) for row in group)}</tbody>" for group in self.groups
-        )
+        bodies = ""
+        for number, group in enumerate(self.groups):
+            rows = (
+                _html_row(row, self.n_columns, self.tones.get((number, at)))
+                for at, row in enumerate(group)
+            )
+            bodies += f"<tbody>{''.join(rows)}</tbody>"
         table = (
             f'<table class="simpletable"><caption>{html_text(self.title)}</caption>{bodies}</table>'
         )
-        return html_block(table + "".join(f"<p>{html_text(text)}</p>" for text in self.paragraphs))
+        for text in self.paragraphs:
+            tag = "pre" if isinstance(text, Code) else "p"
+            table += f"<{tag}>{html_text(text)}</{tag}>"
+        return html_block(table)
 
     def as_csv(self, **fmt_dict: object) -> str:
-        """Return the summary as CSV, with a label and a value in each row."""
+        """Return the summary as CSV, with a label and its values in each row."""
         rows = [row for group in self.groups for row in group]
         prose = [("", paragraph) for paragraph in self.paragraphs]
-        return "".join(map(csv_line, [(self.title, ""), *rows, *prose]))
+        return "".join(csv_line(self._padded(row)) for row in [(self.title,), *rows, *prose])
 
     def as_latex(self) -> str:
         """Return the summary as a LaTeX table, under the name that statsmodels' summaries use."""
@@ -57,14 +80,27 @@ class Summary(SimpleTable):  # type: ignore[misc]
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: object) -> str:
         """Return the summary as a LaTeX table, which needs the booktabs package."""
+        count = self.n_columns
 
         def across(text: str) -> str:
-            return rf"\multicolumn{{2}}{{p{{0.9\linewidth}}}}{{{latex_text(text)}}} \\"
+            return rf"\multicolumn{{{count}}}{{p{{0.9\linewidth}}}}{{{latex_text(text)}}} \\"
 
-        lines = [r"\begin{tabular}{lp{0.65\linewidth}}", r"\toprule", across(self.title)]
+        def line(row: Sequence[str]) -> str:
+            *cells, last = map(latex_text, row)
+            if (span := count - len(cells)) > 1:
+                last = (
+                    rf"\multicolumn{{{span}}}{{p{{{0.15 * span + 0.15:.2f}\linewidth}}}}{{{last}}}"
+                )
+            return " & ".join([*cells, last]) + r" \\"
+
+        columns = "l" * (count - 1) + rf"p{{{0.65 if count == 2 else 0.3}\linewidth}}"
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", across(self.title)]
         for group in self.groups:
-            lines += [r"\midrule", *(" & ".join(map(latex_text, row)) + r" \\" for row in group)]
-        lines += [r"\midrule", *map(across, self.paragraphs), r"\bottomrule", r"\end{tabular}"]
+            lines += [r"\midrule", *map(line, group)]
+        lines.append(r"\midrule")
+        for text in self.paragraphs:
+            lines += map(across, text.splitlines() if isinstance(text, Code) else [text])
+        lines += [r"\bottomrule", r"\end{tabular}"]
         return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
 
     def __repr__(self) -> str:
@@ -74,12 +110,18 @@ class Summary(SimpleTable):  # type: ignore[misc]
         return None
 
 
-def _html_row(label: str, value: str) -> str:
-    # A notebook narrows a column until it breaks a number from its sign or its exponent.
-    unbroken = "text-align:left;white-space:nowrap"
-    style = unbroken if len(value) < _WIDTH else "text-align:left"
-    heading = f'<th style="{unbroken}">{html_text(label)}</th>'
-    return f'<tr>{heading}<td style="{style}">{html_text(value)}</td></tr>'
+def _html_row(row: Sequence[str], n_columns: int, tone: Tone | None) -> str:
+    """Return a row whose last cell fills the table. A verdict's tone colours its second cell."""
+    cells = ""
+    for at, text in enumerate(row):
+        # A notebook narrows a column until it breaks a number from its sign or its exponent.
+        style = "text-align:left" + ";white-space:nowrap" * (len(text) < _WIDTH)
+        if at == 1 and tone in _COLOURS:
+            style += f";font-weight:bold;color:white;background:{_COLOURS[tone]}"
+        tag = "th" if at == 0 or tone == "heading" else "td"
+        span = f' colspan="{n_columns - at}"' if at == len(row) - 1 < n_columns - 1 else ""
+        cells += f'<{tag} style="{style}"{span}>{html_text(text)}</{tag}>'
+    return f"<tr>{cells}</tr>"
 
 
 def _wrapped(lead: str, text: str) -> str:

@@ -294,7 +294,10 @@ REMEDIES = {
         lambda: wn.acorr_maxcorr(Y, rng=0).columns,
         lambda: table(Y).columns,
     ),
-    "whitenoise_test takes lags=": (lambda: wn.check_residuals(Y, lags=5), lambda: run(Y, lags=5)),
+    "whitenoise_test takes block_size=": (
+        lambda: wn.check_residuals(Y, block_size=5),
+        lambda: run(Y, block_size=5),
+    ),
     # Limits
     "Pass a smaller lags": (lambda: run(LONG, 1_000_001), lambda: run(LONG, 5)),
     "Pass fewer lags, or use whitenoise_test.": (

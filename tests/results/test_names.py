@@ -65,10 +65,12 @@ def test_figures(result):
 @pytest.mark.parametrize("name", ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1", "\r=1", " =1", "-2+3"])
 def test_a_name_is_no_formula_in_a_spreadsheet(name):
     y = pd.Series(iid(100, rng=0), name=name)
-    for result in (wn.whitenoise_test(y, **OPTIONS), wn.check_residuals(y, **OPTIONS)):
-        assert ["Data", f"'{name}"] in csv.reader(
-            io.StringIO(result.summary().as_csv(), newline="")
-        )
+    test, check = (
+        list(csv.reader(io.StringIO(run(y, **OPTIONS).summary().as_csv(), newline="")))
+        for run in (wn.whitenoise_test, wn.check_residuals)
+    )
+    assert ["Data", f"'{name}"] in test
+    assert check[0] == [f"Residual check: {name.strip()}", "", "", ""]
 
 
 def test_a_negative_number_stays_a_number_in_a_spreadsheet():

@@ -11,7 +11,7 @@ from sm_whitenoise.numerics import Array
 
 _REFITTABLE = frozenset(
     (
-        *("OLS", "WLS", "GLM", "Poisson", "NegativeBinomial"),
+        *("OLS", "WLS", "GLSAR", "GLM", "Poisson", "NegativeBinomial", "Logit", "Probit"),
         *("AutoReg", "ARDL", "VAR", "ARIMA", "SARIMAX", "ETSModel"),
     )
 )

@@ -18,7 +18,7 @@ def test_the_blind_spot_is_reported(sunspots):
     assert result.pvalue > 0.05 > result.pvalue_all_lags
     assert result.pvalue_all_lags == wn.whitenoise_test(fit, len(result.acf), rng=0).pvalue
     assert result.pvalue_omnibus == wn.whitenoise_test(fit, method="omnibus", rng=0).pvalue
-    assert "a term at lag 11" in result.notes[0]
+    assert "clearest at lag 11" in result.notes[0]
 
 
 def test_a_rejection_at_a_pinned_lag_is_flagged():

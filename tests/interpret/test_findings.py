@@ -124,7 +124,7 @@ def test_two_outliers_do_not_make_the_squares_inconclusive():
     apart[[50, 57]] = adjacent[[50, 51]] = 9, -9
     result = run(apart, squared=True, method="omnibus")
     assert result.acf[7] > 0.4
-    assert not result.notes
+    assert [note[:24] for note in result.notes] == ["The sample has 2 values "]
     with inconclusive(match="positions 50 to 51"):
         run(adjacent, squared=True, method="omnibus")
     with collect_cautions() as cautions:
@@ -140,12 +140,14 @@ def test_the_overview_says_which_warning_is_about_the_squares():
 
 
 @pytest.mark.parametrize("name", EVERY_TEST)
-def test_every_summary_shows_the_largest_correlation(name):
+def test_every_summary_shows_one_correlation(name):
     y = arma(300, ma=[0, 0, -0.2], rng=0)
     result = EVERY_TEST[name](y)
     acf = literal.autocorrelations(y - y.mean(), len(result.acf))
     lag = np.abs(acf).argmax() + 1
-    assert f"Largest corr. {acf[lag - 1]:.3f} at lag {lag} " in prose(result)
+    label = "Clearest" if result.conclusion == "reject" else "Largest"
+    assert prose(result).count(" corr. ") == 1
+    assert f"{label} corr. {acf[lag - 1]:.3f} at lag {lag} " in prose(result)
 
 
 def test_a_unit_root_among_several_series_is_named():
@@ -197,7 +199,8 @@ def test_one_outlier_in_each_of_two_series_is_not_inconclusive():
     pair[50, 0] = pair[57, 1] = 20
     result = run(pair, joint=True)
     assert np.abs(np.asarray(result.acf)).max() > 0.6
-    assert (result.conclusion, result.notes) == ("fail to reject", ())
+    assert result.conclusion == "fail to reject"
+    assert [note[:24] for note in result.notes] == ["The sample has 2 values "]
 
 
 def test_false_rejections_after_many_regressors_are_doubted():
