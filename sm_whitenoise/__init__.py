@@ -1,7 +1,8 @@
 """Bootstrapped white noise tests for series and for statsmodels and arch fits.
 
 To check a model, print ``check_residuals(fit)``. Its omnibus test is this package's own, and
-unpublished. For a published test to cite, use ``whitenoise_test(fit)``.
+unpublished. For a published test to cite, use ``whitenoise_test(fit)``. If the check fails,
+``suggest_models(fit)`` looks for a better model.
 """
 
 from sm_whitenoise import processes
@@ -15,6 +16,7 @@ from sm_whitenoise.diagnostics.orthogonal import orthogonal_test
 from sm_whitenoise.diagnostics.portmanteau import auto_portmanteau, robust_portmanteau
 from sm_whitenoise.diagnostics.rolling import rolling_whitenoise_test
 from sm_whitenoise.diagnostics.spectral import deo_test, hong_test, subsampling_test
+from sm_whitenoise.diagnostics.suggest import suggest_models
 from sm_whitenoise.diagnostics.table import whitenoise_table
 from sm_whitenoise.diagnostics.whitenoise import whitenoise_test
 from sm_whitenoise.errors import WhiteNoiseError, WhiteNoiseWarning
@@ -23,6 +25,7 @@ from sm_whitenoise.results.check import ResidualCheck
 from sm_whitenoise.results.correlogram import Correlogram
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
 from sm_whitenoise.results.rolling import RollingResults
+from sm_whitenoise.results.suggestions import Suggestion, Suggestions
 
 __version__ = "0.2.0"
 
@@ -31,6 +34,8 @@ __all__ = [
     "ResidualCheck",
     "ResidualExpansion",
     "RollingResults",
+    "Suggestion",
+    "Suggestions",
     "WhiteNoiseError",
     "WhiteNoiseTestResults",
     "WhiteNoiseWarning",
@@ -49,6 +54,7 @@ __all__ = [
     "robust_portmanteau",
     "rolling_whitenoise_test",
     "subsampling_test",
+    "suggest_models",
     "whitenoise_table",
     "whitenoise_test",
 ]

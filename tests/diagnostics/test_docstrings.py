@@ -14,7 +14,7 @@ FUNCTIONS = [
     for name in wn.__all__
     if getattr(getattr(wn, name), "__module__", "").startswith("sm_whitenoise.diagnostics.")
 ]
-TESTS = [name for name in FUNCTIONS if name != "residual_expansion"]
+TESTS = [name for name in FUNCTIONS if name not in ("residual_expansion", "suggest_models")]
 
 
 def sections(name):

@@ -1,0 +1,54 @@
+"""A file for each family of models, and the choice among them."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sm_whitenoise.suggest.families.arima import Arima
+from sm_whitenoise.suggest.families.autoregression import Autoregression
+from sm_whitenoise.suggest.families.garch import Garch
+from sm_whitenoise.suggest.families.glm import Glm
+from sm_whitenoise.suggest.families.regression import LeastSquares
+from sm_whitenoise.suggest.families.smoothing import Smoothing
+from sm_whitenoise.suggest.families.var import Var
+from sm_whitenoise.suggest.family import Family
+
+Builder = Callable[[Any, Sequence[int]], Family[Any]]
+
+SERVED = (
+    "suggest_models serves one series, or the fitted result of one of these: OLS, WLS or GLSAR; "
+    "GLM, Poisson, NegativeBinomial, Logit or Probit; AutoReg, ARDL or VAR; ARIMA or SARIMAX, also "
+    "from pmdarima; ETSModel; or an ARCH, GARCH or EGARCH model from arch. It does not serve "
+    "panels."
+)
+# Only these very classes are served: a subclass may fit in a way that the code would not repeat.
+_STATSMODELS: dict[str, Builder] = {
+    **dict.fromkeys(("OLS", "WLS", "GLSAR"), LeastSquares),
+    **dict.fromkeys(("GLM", "Poisson", "NegativeBinomial", "Logit", "Probit"), Glm),
+    **dict.fromkeys(("AutoReg", "ARDL"), Autoregression),
+    **dict.fromkeys(("ARIMA", "SARIMAX"), Arima),
+    "VAR": Var,
+    "ETSModel": Smoothing,
+}
+
+
+def builder_for(fit: Any) -> Builder:
+    """Return the family that serves a fit, or say what is served."""
+    if _library(fit) == "pmdarima" and hasattr(fit, "arima_res_"):
+        return Arima
+    model = getattr(fit, "model", None)
+    if _library(model) == "arch":
+        return Garch
+    if _library(model) == "statsmodels" and type(model).__name__ in _STATSMODELS:
+        return _STATSMODELS[type(model).__name__]
+    if (
+        hasattr(fit, "fit")
+        and type(fit).__name__ in _STATSMODELS
+        and _library(fit) == "statsmodels"
+    ):
+        raise TypeError(f"This {type(fit).__name__} is not fitted. Pass the result of its fit().")
+    name = type(fit if model is None else model).__name__
+    raise TypeError(f"Cannot suggest models for this {name}. {SERVED}")
+
+
+def _library(instance: object) -> str:
+    return type(instance).__module__.partition(".")[0]

@@ -1,0 +1,119 @@
+"""Generalized linear models, and the count and binary models of statsmodels.discrete."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from sm_whitenoise.adapters.common.fits import unwrapped
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.suggest.criterion import Likelihood
+from sm_whitenoise.suggest.families.regression import Regression
+from sm_whitenoise.suggest.family import NotServed
+from sm_whitenoise.suggest.interfaces import Equation
+from sm_whitenoise.suggest.scan import Scan
+from sm_whitenoise.suggest.script import Script, Traced
+
+_COUNTS = ("Poisson", "NegativeBinomial", "Binomial")
+
+
+class Glm(Regression):
+    """The neighbours of any regression. Logs, differences and AR errors have no meaning here."""
+
+    def __init__(self, fit: Any, periods: Sequence[int]) -> None:
+        model = fit.model
+        if np.shape(model.data.orig_endog)[1:] > (1,):
+            raise NotServed(
+                "has two columns for its outcome. Give it the share of successes instead, with "
+                "the number of trials as var_weights"
+            )
+        super().__init__(fit, periods, _other_arrays(model))
+        self.law = _law(fit)
+        method = getattr(model, "loglike_method", "nb2")
+        self.options = {} if method == "nb2" else {"loglike_method": method}
+        if self.name != "GLM":
+            self.settings |= {"disp": 0, "maxiter": 500}
+        elif model.scaletype is not None:
+            self.settings["scale"] = model.scaletype
+        self.require_repeatable(fit)
+
+    def past(self, script: Script) -> Callable[..., Traced]:
+        """Under a log link, lag the log of the rate, so that the feedback cannot explode."""
+        if type(self.law.link).__name__.lower() != "log":
+            return super().past(script)
+
+        def log_rate(y: Traced, known: Callable[[str], Traced | None]) -> Traced:
+            exposure, offset = known("exposure"), known("offset")
+            y = y if self.can_take_logs else y + 0.5
+            logs = script.module("np").log(y if exposure is None else y / exposure)
+            return logs if offset is None else logs - offset
+
+        return log_rate if np.nanmin(self.values) >= 0 else super().past(script)
+
+    def write(self, spec: Equation, script: Script) -> Traced:
+        """Fit the model with the user's family, link, exposure and weights."""
+        options = {name: self.data.extra(script, name) for name in self.data.extras} | self.options
+        if self.name == "GLM":
+            options["family"] = self._written_law(script)
+        model = self.data.model(self.name, spec, script, self.past(script), **options)
+        return script.let("model", model).fit(**self.settings)
+
+    def _written_law(self, script: Script) -> Traced:
+        families, law, link = script.module("sm").families, self.law, self.law.link
+        shape = {name: getattr(law, name) for name in ("alpha", "var_power") if hasattr(law, name)}
+        if type(link) is not type(type(law)().link) or shape:
+            own = {"Power": "power", "NegativeBinomial": "alpha"}.get(type(link).__name__)
+            arguments = (getattr(link, own),) if own else ()
+            shape["link"] = getattr(families.links, type(link).__name__)(*arguments)
+        return getattr(families, type(law).__name__)(**shape)
+
+    def likelihood(self, spec: Equation, fit: Any) -> Likelihood:
+        """Return the quasi-likelihood, which takes deviance residuals as normal errors.
+
+        Their variance is the dispersion, so counts that vary more than Poisson's law says do not
+        make every term look useful. A law with its own dispersion, or none, is used as it is.
+        """
+        model = fit.model
+        if self.name == "NegativeBinomial":
+            return Likelihood.exact(self.placed(fit, model.loglikeobs(unwrapped(fit).params)))
+        weights = getattr(model, "iweights", 1.0)
+        errors = self.placed(
+            fit, self.law.resid_dev(model.endog, unwrapped(fit).predict(), weights)
+        )
+        if set(np.unique(model.endog)) <= {0, 1}:
+            return Likelihood.exact(-(errors**2) / 2)
+        return Likelihood(errors, least_variance=float(type(self.law).__name__ in _COUNTS))
+
+    def scan(self, spec: Equation, fit: Any) -> Scan:
+        """Return the last step of iteratively reweighted least squares."""
+        model, law, mean = fit.model, _law(fit), unwrapped(fit).predict()
+        root = np.sqrt(law.weights(mean) * getattr(model, "iweights", 1.0))
+        working = (model.endog - mean) * law.link.deriv(mean)
+        parts = (root * working, root[:, None] * model.exog, root)
+        return Scan(*(self.placed(fit, part) for part in parts))
+
+
+def _other_arrays(model: Any) -> dict[str, Array]:
+    """Return the offset, exposure and weights that a model was given."""
+    found = {}
+    for name, neutral in (("offset", 0), ("exposure", 0), ("freq_weights", 1), ("var_weights", 1)):
+        values = getattr(model, name, None)
+        if values is not None and np.any(values != neutral):
+            # statsmodels stores the log of the exposure.
+            found[name] = np.exp(values) if name == "exposure" else values
+    return found
+
+
+def _law(fit: Any) -> Any:
+    """Return the GLM family of a fit, or the one that is equivalent to its discrete model."""
+    from statsmodels.genmod import families
+
+    name = type(fit.model).__name__
+    if name == "GLM":
+        return fit.model.family
+    if name == "NegativeBinomial":
+        alpha = 1.0 if fit.model.loglike_method == "geometric" else unwrapped(fit).params[-1]
+        return families.NegativeBinomial(alpha=max(alpha, 1e-8))
+    if name == "Poisson":
+        return families.Poisson()
+    return families.Binomial(getattr(families.links, name)())

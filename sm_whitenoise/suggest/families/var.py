@@ -1,0 +1,73 @@
+"""Vector autoregressions."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sm_whitenoise.adapters.common.fits import unwrapped
+from sm_whitenoise.suggest.criterion import Likelihood
+from sm_whitenoise.suggest.family import Change, Family, up_to
+from sm_whitenoise.suggest.sample import Sample, own_frame, require_unchanged, spread
+from sm_whitenoise.suggest.scan import Scan, best_orders
+from sm_whitenoise.suggest.script import Script, Traced
+from sm_whitenoise.suggest.terms import TREND, Terms, term_changes, term_neighbours, write_terms
+
+
+@dataclass(frozen=True)
+class System:
+    """A VAR's order, and the terms that were added to each of its equations."""
+
+    order: int
+    terms: Terms = ()
+
+
+class Var(Family[System]):
+    """Every order up to the search bound, and deterministic terms."""
+
+    def __init__(self, fit: Any, periods: Sequence[int]) -> None:
+        model, results = fit.model, unwrapped(fit)
+        y, X = model.data.orig_endog, model.data.orig_exog
+        require_unchanged(y, results.endog)
+        if X is not None:
+            require_unchanged(X, model.exog)
+        names = [f"exog{at}" for at in range(results.k_exog_user)]
+        self.sample = Sample.of(model, y, X, names, y_names=list(model.endog_names))
+        super().__init__(self.sample.values, self.sample.labels, periods)
+        self.start, self.trend = System(int(results.k_ar)), results.trend
+
+    def neighbours(self, spec: System, fit: Any) -> Iterator[System]:
+        """List the models one step away."""
+        design = spread(unwrapped(fit).endog_lagged, None, self.length)
+        others = design[:, : design.shape[1] - spec.order * self.values.shape[1]]
+        orders = best_orders(self.values, others, self.values, self.bound)
+        for order in sorted({*orders, spec.order - 1, spec.order + 1}):
+            # Without any lag it is no longer a VAR, and statsmodels cannot forecast from it.
+            yield replace(spec, order=max(order, 1))
+        scan = Scan(self.likelihood(spec, fit).errors, design)
+        for terms in term_neighbours(spec.terms, scan, self, lags=spec.order):
+            yield replace(spec, terms=terms)
+
+    def write(self, spec: System, script: Script) -> Traced:
+        """Fit the model."""
+        y, X = self.sample.write(script)
+        trend, terms = self.trend, spec.terms
+        if TREND in terms and trend == "c":
+            trend, terms = "ct", tuple(term for term in terms if term != TREND)
+        if terms:
+            write_terms(terms, script, X := own_frame(script, y, X), ["trend"])
+        build = script.imported("statsmodels.tsa.api", "VAR")
+        return (build(y) if X is None else build(y, exog=X)).fit(spec.order, trend=trend)
+
+    def likelihood(self, spec: System, fit: Any) -> Likelihood:
+        """Return the joint normal likelihood of the residuals."""
+        return Likelihood(spread(unwrapped(fit).resid, None, self.length))
+
+    def n_params(self, fit: Any) -> int:
+        """Count the coefficients of all equations."""
+        return int(unwrapped(fit).params.size)
+
+    def changes(self, spec: System) -> list[Change]:
+        """Say how a model differs from the user's."""
+        before, after = up_to(self.start.order), up_to(spec.order)
+        lags = self.lag_changes("ar", "{} of every series", before, after)
+        return lags + term_changes(spec.terms, self.labels)

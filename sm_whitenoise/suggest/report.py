@@ -1,0 +1,101 @@
+"""Put what a search found into words: each change, what it costs, and what is still wrong."""
+
+from collections.abc import Iterator
+
+from sm_whitenoise.results.formatting import format_list
+from sm_whitenoise.results.suggestions import Suggestion, Suggestions
+from sm_whitenoise.suggest.search import LEAST_GAIN, Search, Trial, changes
+
+_DATED = (
+    "A date that a search has picked is a clue, not a proof: look for what happened then. Its "
+    "t-ratio overstates the evidence."
+)
+_DIFFERENCED = "With a difference, the model explains changes, and a shock never fades."
+_COSTS = {
+    "lagged_outcome": (
+        "With a lagged outcome, each other coefficient is the immediate effect, not the whole "
+        "effect. In a linear model, divide it by one minus the lags' coefficients for the long run."
+    ),
+    "lagged_regressor": "A regressor's whole effect is now the sum of its coefficients.",
+    "ar_errors": "With AR errors, the coefficients keep their meaning.",
+    "square": "With a square, the regressor's effect depends on its level.",
+    "log": (
+        "Logs change the units: a coefficient of 0.01 now means about 1%, and forecasts need "
+        "np.exp. The change in BIC allows for this, so it differs from the one that the fits print."
+    ),
+    "difference": _DIFFERENCED,
+    "seasonal_difference": _DIFFERENCED,
+    "level_shift": _DATED,
+    "trend_break": _DATED,
+    "outlier": "Look at the extreme value. If it is a typing error, correct it and start again.",
+}
+_SEARCHED = (
+    "A model that was found by a search passes its check too easily, and its standard errors are "
+    "too small. Confirm it on new data if you can."
+)
+
+
+def report(search: Search, trials: list[Trial], subject: str) -> Suggestions:
+    """Return the result of a search whose best models are ``trials``."""
+    bics = changes(search.start, trials)
+    ranked = tuple(_suggestion(search, *pair) for pair in zip(trials, bics, strict=True))
+    last = trials[0] if trials else search.start
+    notes = [*(search.family.notes if trials else ()), *search.verdicts[last].cautions]
+    return Suggestions(
+        ranked=ranked,
+        check=search.verdicts[search.start].check,
+        n_fits=search.n_fits,
+        n_failed=search.n_failed,
+        subject=subject,
+        advice=tuple(_advice(search, last, ranked)),
+        notes=tuple(dict.fromkeys(notes)),
+    )
+
+
+def _suggestion(search: Search, trial: Trial, bic_change: float) -> Suggestion:
+    found = search.family.changes(trial.spec)
+    words = format_list([change.words for change in found])
+    rows = sorted(change.row for change in found if change.row is not None)
+    return Suggestion(
+        fit=trial.fit,
+        code=trial.code,
+        description=words[0].upper() + words[1:],
+        kinds=tuple(dict.fromkeys(change.kind for change in found)),
+        dates=tuple(search.family.labels[rows].tolist()),
+        bic_change=float(bic_change),
+        check=search.verdicts[trial].check,
+    )
+
+
+def _advice(search: Search, last: Trial, ranked: tuple[Suggestion, ...]) -> Iterator[str]:
+    """Say what to make of ``last``, which is the best model, or the user's if none is better."""
+    verdict, passes = search.verdicts[last], search.passes(last)
+    further = (
+        "The search used all its steps, so a larger max_steps may help."
+        if search.ran_out_of_steps
+        else "The cause may be one that the search cannot try, such as a missing variable."
+    )
+    if not ranked:
+        yield (
+            "Keep your model. It passes the check, and no change that was tried is clearly better."
+            if passes
+            else f"Your model fails the check, but no change that was tried helps. {further}"
+        )
+    elif not passes:
+        yield f"The first model fits better than yours, but it still fails the check. {further}"
+    elif ranked[0].bic_change > -LEAST_GAIN:
+        yield "The first model passes the check, but BIC does not clearly prefer it to yours."
+    elif search.passes(search.start):
+        yield "Your model passes the check, but the first model describes the data better."
+    else:
+        yield "The first model fits better than yours, and it passes the check."
+    if len(ranked) > 1 and ranked[1].bic_change < ranked[0].bic_change + LEAST_GAIN:
+        yield "The second fits about as well, so let your knowledge of the subject choose."
+    if passes and not verdict.variance_passes:
+        yield (
+            "The variance changes over time, which this kind of model cannot describe. Use robust "
+            "standard errors, or fit a GARCH model with the arch package."
+        )
+    if ranked:
+        yield from dict.fromkeys(_COSTS[kind] for kind in ranked[0].kinds if kind in _COSTS)
+        yield _SEARCHED

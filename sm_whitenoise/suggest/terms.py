@@ -1,0 +1,196 @@
+"""The deterministic terms that any family can add: trends, seasons, shifts, breaks and outliers."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.results.formatting import format_label
+from sm_whitenoise.suggest.family import Change, Family, Kind
+from sm_whitenoise.suggest.scan import Scan
+from sm_whitenoise.suggest.script import Script, Traced, equal, value_of
+
+_MOST_DUMMIES, _MOST_HARMONICS = 12, 3
+# A shift or a break needs this many rows, and this share of the sample, on each side.
+_SIDE_ROWS, _SIDE_SHARE = 4, 0.05
+# A value is dominant if it holds this share of the sum of squares, and its t-ratio is this large.
+_DOMINANT_SHARE, _DOMINANT_T = 0.2, 5.0
+_LONGEST_ECHO = 4
+
+
+class Term(NamedTuple):
+    """One deterministic term."""
+
+    kind: Kind
+    at: int = 0
+    """The period of a season, or the row of a shift, a break or an outlier."""
+    extent: int = 0
+    """A season's harmonics (0 means dummies), or the further rows that an outlier disturbs."""
+
+
+Terms = tuple[Term, ...]
+TREND = Term("trend")
+
+
+def term_neighbours(
+    terms: Terms, scan: Scan, family: Family[Any], *, lags: int = 0, trend: bool = True
+) -> Iterator[Terms]:
+    """List the sets of terms that are one step from ``terms`` and look worth a fit.
+
+    ``lags`` is the number of lags of the outcome, through which a wrong value disturbs later
+    rows. ``trend`` says whether a trend may be added as a column.
+    """
+    rows = np.arange(family.length, dtype=float)
+    added = [*_seasons(terms, scan, family), *_dated(scan, "level_shift"), *_outliers(scan, lags)]
+    if trend and scan.share(rows) > 0:
+        yield _joined(terms, TREND)
+        # A line that bends needs both slopes at once.
+        for term in _dated(scan.with_column(rows), "trend_break"):
+            yield _joined(terms, TREND, term)
+    else:
+        added += _dated(scan, "trend_break")
+    for term in added:
+        replaced = [old for old in terms if old[:2] == term[:2]]
+        yield _joined([old for old in terms if old not in replaced], term)
+    for term in terms:
+        yield tuple(other for other in terms if other != term)
+
+
+def _joined(terms: Iterable[Term], *added: Term) -> Terms:
+    return tuple(sorted({*terms, *added}))
+
+
+def _seasons(terms: Terms, scan: Scan, family: Family[Any]) -> Iterator[Term]:
+    """List dummies and one more harmonic for each period, if the residuals show that season."""
+    for period in family.periods:
+        angles = 2 * np.pi * np.arange(family.length) / period
+        harmonics = range(1, min(period // 2, _MOST_DUMMIES // 2) + 1)
+        gains = [
+            scan.gain(scan.share(np.sin(each * angles)) + scan.share(np.cos(each * angles)))
+            for each in harmonics
+        ]
+        if period <= _MOST_DUMMIES and sum(gains) > period:
+            yield Term("season", period)
+        held = max((term.extent for term in terms if term[:2] == ("season", period)), default=0)
+        most = _MOST_HARMONICS if period <= _MOST_DUMMIES else len(harmonics)
+        surplus = np.cumsum(np.array(gains[held:most]) - np.log(family.length))
+        if period > 4 and len(surplus) and surplus.max() > 0:
+            count = held + 1 + int(surplus.argmax())
+            if 2 * count < period - 1:
+                yield Term("season", period, count)
+
+
+def _dated(scan: Scan, kind: Kind) -> list[Term]:
+    """Return the shift or break at its best date, unless even that explains little."""
+    length, used = len(scan.rows), np.flatnonzero(scan.rows)
+    side = max(_SIDE_ROWS, int(_SIDE_SHARE * len(used)))
+    dates = used[side : len(used) - side + 1]
+    if not len(dates):
+        return []
+    shape = np.ones(length) if kind == "level_shift" else np.arange(length, dtype=float)
+    gains = scan.gain(_shares_by_date(scan, shape)[dates])
+    # The scan holds any AR terms fixed, so the fit can gain far more than it shows.
+    return [Term(kind, int(dates[gains.argmax()]))] if gains.max() > np.log(length) else []
+
+
+def _outliers(scan: Scan, lags: int) -> list[Term]:
+    shares = _shares_by_date(scan, np.eye(1, len(scan.rows))[0])
+    row = int(shares.argmax())
+    share, freedom = shares[row], scan.rows.sum()
+    if share < _DOMINANT_SHARE or freedom * share < _DOMINANT_T**2 * (1 - share):
+        return []
+    echo = min(lags, _LONGEST_ECHO, len(shares) - 1 - row)
+    return [Term("outlier", row, count) for count in sorted({0, echo})]
+
+
+def _shares_by_date(scan: Scan, shape: Array) -> Array:
+    return scan.shares_by_delay(np.diff(shape, prepend=0) if scan.differenced else shape)
+
+
+def is_dated(term: Term) -> bool:
+    """Return whether a term belongs to one date."""
+    return term.kind not in ("trend", "season")
+
+
+def term_changes(terms: Terms, labels: Any) -> list[Change]:
+    """Describe each term."""
+    found = []
+    for kind, at, count in terms:
+        if kind == "trend":
+            found.append(Change(kind, "add a linear trend"))
+        elif kind == "season":
+            waves = f"{count} pair{'s' * (count > 1)} of Fourier terms"
+            found.append(Change(kind, f"add {waves if count else 'dummies'} for a season of {at}"))
+        else:
+            date = format_label(labels[at])
+            date = f"row {date}" if _is_position(labels, at) else date
+            words = {
+                "level_shift": f"shift the level from {date} on",
+                "trend_break": f"change the slope of the trend after {date}",
+                "outlier": f"add a dummy for the extreme value at {date}",
+            }[kind]
+            if count:
+                words += f", and for the {count} row{'s' * (count > 1)} in which it is a lag"
+            found.append(Change(kind, words, at, len(labels)))
+    return found
+
+
+def _is_position(labels: Any, row: int) -> bool:
+    return bool(labels.dtype.kind in "iu" and labels[row] == row)
+
+
+def write_terms(
+    terms: Terms, script: Script, frame: Traced, taken: Iterable[object] = ()
+) -> dict[str, Term]:
+    """Add the terms' columns to a frame, and return the term that each new name belongs to."""
+    if not terms:
+        return {}
+    numpy, labels = script.module("np"), value_of(frame).index
+    row = script.let("row", numpy.arange(Traced("len", len)(frame)))
+    written: dict[str, Term] = {}
+
+    def named(name: str, term: Term) -> str:
+        name = free_name(name, [*value_of(frame).columns, *taken, *written])
+        written[name] = term
+        return name
+
+    def dated(stem: str, at: int, term: Term) -> str:
+        date = re.sub(r"\W+", "_", format_label(labels[at]), flags=re.ASCII).strip("_")
+        return named(f"{stem}_{date}", term)
+
+    for term in terms:
+        kind, at, count = term
+        if kind == "trend":
+            script.put(frame, named("trend", term), row)
+        elif kind == "level_shift":
+            script.put(frame, dated("shift", at, term), numpy.where(row >= at, 1.0, 0.0))
+        elif kind == "trend_break":
+            script.put(frame, dated("break", at, term), numpy.maximum(row - at, 0.0))
+        elif kind == "outlier":
+            for each in range(at, at + count + 1):
+                dummy = numpy.where(equal(row, each), 1.0, 0.0)
+                script.put(frame, dated("outlier", each, term), dummy)
+        elif not count:
+            names = [named(f"season_{each}", term) for each in range(2, at + 1)]
+            if value_of(frame).columns.is_unique:
+                script.put(frame, names, numpy.eye(at)[row % at, 1:])
+            else:
+                # pandas cannot add several columns at once beside a repeated name.
+                for each, name in enumerate(names, start=1):
+                    script.put(frame, name, numpy.eye(at)[row % at, each])
+        else:
+            for harmonic in range(1, count + 1):
+                for wave in ("sin", "cos"):
+                    values = getattr(numpy, wave)(numpy.pi * (2 * harmonic) * row / at)
+                    script.put(frame, named(f"{wave}{harmonic}_{at}", term), values)
+    return written
+
+
+def free_name(name: str, taken: Iterable[object]) -> str:
+    """Lengthen a name until it is none of the user's."""
+    names = set(map(str, taken))
+    while name in names:
+        name += "_"
+    return name
