@@ -24,6 +24,8 @@ _ROUNDING = 1e-12
 _LEAST_PULL = 4.0
 # A direction that keeps less than this share beside one row is that row's own dummy.
 _OWN_DUMMY = 1e-10
+# Residuals are orthogonal to a regressor if they are within this many standard errors of it.
+_EXACT = 1e-7
 
 
 class SetAside(NamedTuple):
@@ -48,10 +50,10 @@ def set_aside_dominant(standardized: StandardizedExpansion) -> SetAside | None:
     rows: list[int] = []
     in_regressors: list[int] = []
     rest: StandardizedExpansion | None = standardized
-    last = standardized
+    last, is_regression = standardized, _is_linear_regression(standardized)
     while rest is not None and len(rows) < _MOST_VALUES:
         if (row := dominant_row(rest)) is None:
-            if (row := _dominant_regressors(rest)) is None:
+            if not is_regression or (row := _dominant_regressors(rest)) is None:
                 break
             in_regressors.append(row)
         rows.append(row)
@@ -82,14 +84,26 @@ def _is_in_a_run(values: Array, row: int) -> bool:
     return bool((is_large[:-2] & is_large[1:-1] & is_large[2:]).any())
 
 
+def _is_linear_regression(standardized: StandardizedExpansion) -> bool:
+    """Return whether this is least squares on more than a mean, and exactly at its optimum.
+
+    Elsewhere a high leverage can be that of a starting value, and the residual beside it no more
+    than the optimizer's tolerance.
+    """
+    if standardized.squared or not standardized.least_squares or not standardized.jacobian.size:
+        return False
+    return not standardized.is_plain_series and all(
+        (np.abs(resid.T @ slopes) <= _EXACT * np.linalg.norm(slopes, axis=0)).all()
+        for slopes, resid in _equations(standardized)
+    )
+
+
 def _dominant_regressors(standardized: StandardizedExpansion) -> int | None:
     """Return the row, if any, that holds over a third of a regressor and so bends the fit.
 
     A typo in a regressor, or in the first value of an autoregression, leaves no large residual.
     With leverage h, a row moves the other residuals by a sum of squares of e^2 h / (1 - h).
     """
-    if standardized.squared or not standardized.jacobian.size or standardized.is_plain_series:
-        return None
     for slopes, resid in _equations(standardized):
         leverages = np.square(_design(slopes, resid)).sum(axis=1)
         rows = np.flatnonzero(leverages > _LEAST_SHARE)

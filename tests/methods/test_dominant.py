@@ -3,10 +3,11 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
-from statsmodels.tsa.api import VAR
+from statsmodels.tsa.api import VAR, ETSModel
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
 
@@ -152,6 +153,14 @@ def test_a_far_row_that_lies_on_the_line_is_left_alone():
 def test_a_users_own_dummy_is_not_a_dominant_regressor(model):
     y, design = spoiled(iid(N, rng=0), 90, 40), np.column_stack([np.ones(N), np.eye(N)[40]])
     assert set_aside(model(y, design).fit()) is None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_starting_level_of_a_smoother_is_not_a_dominant_regressor(seed):
+    y = pd.Series(100 + arma(144, {12: 0.7}, rng=seed).cumsum())
+    fit = ETSModel(y).fit(disp=False)
+    assert set_aside(fit) is None
+    assert omnibus(fit, period=12).pvalue == 0.01
 
 
 def test_the_published_pvalue_stays_as_the_paper_defines_it():
