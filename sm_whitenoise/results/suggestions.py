@@ -7,16 +7,16 @@ import pandas as pd
 
 from sm_whitenoise.results.band_plots import correlogram
 from sm_whitenoise.results.canvas import Size, new_figure
-from sm_whitenoise.results.check import ResidualCheck
-from sm_whitenoise.results.display import Rows, ShowsSummary
-from sm_whitenoise.results.formatting import format_name, format_pvalue
+from sm_whitenoise.results.check import ResidualCheck, verdicts_and_panels
+from sm_whitenoise.results.display import Code, Rows, ShowsSummary
+from sm_whitenoise.results.formatting import format_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from sm_whitenoise.results.summary import Summary
 
-_LONGEST_SUBJECT = 58
+_LONGEST = 110
 _COLUMNS = ("description", "kinds", "dates", "bic_change", "pvalue", "pvalue_squares")
 
 
@@ -67,9 +67,9 @@ class Suggestion(ShowsSummary):
     def summary(self) -> "Summary":
         """Return the change, its check and its code, as a statsmodels ``SimpleTable``."""
         # Importing statsmodels takes longer than most tests do.
-        from sm_whitenoise.results.code_summary import CodeSummary
+        from sm_whitenoise.results.summary import Summary
 
-        return CodeSummary("Suggested model", [_rows("Change", self)], code=self.code)
+        return Summary("Suggested model", [_rows("Change", self)], [Code(self.code)])
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -146,40 +146,39 @@ class Suggestions(ShowsSummary):
             shows the squared residuals.
         """
         checks = {"Before": self.check} | ({"After": self.best.check} if self.best else {})
-        of_squares = [check.squares for check in checks.values()]
-        count = 1 + (
-            all(of_squares) and any(test and test.conclusion == "reject" for test in of_squares)
-        )
+        columns = [verdicts_and_panels(check) for check in checks.values()]
+        rows = list(zip(*columns, strict=False))
+        rows[1:] = [row for row in rows[1:] if any(each.outcome == "found" for each, _ in row)]
         title = self.best.description if self.best else f"No change to {self.subject}"
-        fig = new_figure(fig, figsize, (2 + 4.5 * len(checks), 0.5 + 3.7 * count), title)
-        share = "row" if self.check.levels.acf.ndim == 1 else False
-        axes = fig.subplots(count, len(checks), squeeze=False, sharey=share)
-        for column, (when, check) in zip(axes.T, checks.items(), strict=True):
-            for ax, bands in zip(column, (check._level_bands, check._square_bands), strict=False):
-                assert bands
-                correlogram(bands._panel(when), ax)
+        fig = new_figure(fig, figsize, (2 + 4.5 * len(checks), 0.5 + 3.7 * len(rows)), title)
+        is_one_series = self.check.levels.acf.ndim == 1
+        axes = fig.subplots(len(rows), len(checks), squeeze=False)
+        for number, row in enumerate(rows):
+            for ax, when, (verdict, panel) in zip(axes[number], checks, row, strict=True):
+                correlogram(panel._replace(title=f"{when}. {verdict.title}"), ax)
+                if number and is_one_series:
+                    ax.set_ylabel("Autocorrelation of the squares")
+            if is_one_series:
+                # One scale for both, so that the eye can compare them.
+                lows, highs = zip(*(ax.get_ylim() for ax in axes[number]), strict=True)
+                for ax in axes[number]:
+                    ax.set_ylim(min(lows), max(highs))
         return fig
 
     def summary(self) -> "Summary":
-        """Return the report as a statsmodels ``SimpleTable``, with the best model's code."""
+        """Return the report as a statsmodels ``SimpleTable``, with the best model's code last."""
         # Importing statsmodels takes longer than most tests do.
-        from sm_whitenoise.results.code_summary import CodeSummary
+        from sm_whitenoise.results.summary import Summary
 
-        groups = [[("Your model", _verdicts(self.check))]]
+        groups = [[("Your model", format_name(self.subject, _LONGEST)), *_verdicts(self.check)]]
         groups += [_rows(f"Model {at}", each) for at, each in enumerate(self.ranked, start=1)]
-        skipped = f", of which {self.n_failed} could not be used" if self.n_failed else ""
-        groups.append(
-            [("Search", f"{self.n_fits} models tried{skipped}; the method is unpublished")]
-        )
+        skipped = f" ({self.n_failed} skipped)" if self.n_failed else ""
+        groups.append([("Search (unpublished)", f"{self.n_fits} models tried{skipped}")])
         paragraphs = [*self.advice, *(f"Note: {note}" for note in self.notes)]
         if self.best is not None:
-            paragraphs.append("Model 1 is in .best.fit, and this code fits it again:")
-        return CodeSummary(
-            f"Suggested models: {format_name(' '.join(self.subject.split()), _LONGEST_SUBJECT)}",
-            groups,
-            paragraphs,
-            code=self.best.code if self.best else "",
-        )
+            paragraphs += ["Model 1 is in .best.fit. This code fits it again:"]
+            paragraphs += [Code(f"\n{self.best.code}")]
+        return Summary("Suggested models", groups, paragraphs)
 
 
 def _rows(label: str, suggestion: Suggestion) -> Rows:
@@ -187,14 +186,12 @@ def _rows(label: str, suggestion: Suggestion) -> Rows:
     return [
         (label, suggestion.description),
         ("  BIC", f"{abs(suggestion.bic_change):,.1f} {direction} than yours"),
-        ("  Check", _verdicts(suggestion.check)),
+        *_verdicts(suggestion.check),
     ]
 
 
-def _verdicts(check: ResidualCheck) -> str:
-    tests = (("autocorrelation", check.levels), ("changing variance", check.squares))
-    return "; ".join(
-        f"{'no ' * (test.conclusion != 'reject')}{topic} found (p = {format_pvalue(test.pvalue)})"
-        for topic, test in tests
-        if test is not None
-    )
+def _verdicts(check: ResidualCheck) -> Rows:
+    return [
+        (f"  {verdict.topic}", f"{verdict.outcome} ({verdict.shown_pvalue})")
+        for verdict, _ in verdicts_and_panels(check)
+    ]

@@ -69,29 +69,34 @@ def _suggestion(search: Search, trial: Trial, bic_change: float) -> Suggestion:
 
 def _advice(search: Search, last: Trial, ranked: tuple[Suggestion, ...]) -> Iterator[str]:
     """Say what to make of ``last``, which is the best model, or the user's if none is better."""
-    verdict, passes = search.verdicts[last], search.passes(last)
-    further = (
-        "The search used all its steps, so a larger max_steps may help."
-        if search.ran_out_of_steps
-        else "The cause may be one that the search cannot try, such as a missing variable."
+    state = (
+        "passes the check"
+        if search.passes(last)
+        else "fails the check"
+        if search.fails(last)
+        else "has an inconclusive check"
     )
     if not ranked:
-        yield (
-            "Keep your model. It passes the check, and no change that was tried is clearly better."
-            if passes
-            else f"Your model fails the check, but no change that was tried helps. {further}"
-        )
-    elif not passes:
-        yield f"The first model fits better than yours, but it still fails the check. {further}"
+        keep = "Keep your model. It" if search.passes(last) else "Your model"
+        yield f"{keep} {state}, and no change that was tried is clearly better."
     elif ranked[0].bic_change > -LEAST_GAIN:
-        yield "The first model passes the check, but BIC does not clearly prefer it to yours."
+        yield f"Model 1 {state}, but BIC does not clearly prefer it to yours."
+    elif not search.passes(last):
+        yield f"Model 1 fits better than yours, but it {state}."
     elif search.passes(search.start):
-        yield "Your model passes the check, but the first model describes the data better."
+        yield "Your model passes the check. So does model 1, and BIC prefers it."
     else:
-        yield "The first model fits better than yours, and it passes the check."
+        yield "Model 1 fits better than yours, and it passes the check."
+    if search.fails(last):
+        yield (
+            "The search used all its steps, so a larger max_steps may help."
+            if search.ran_out_of_steps
+            else "The cause may be one that the search cannot try, such as a missing variable, a "
+            "season that the dates do not show (pass period=), or another kind of model."
+        )
     if len(ranked) > 1 and ranked[1].bic_change < ranked[0].bic_change + LEAST_GAIN:
-        yield "The second fits about as well, so let your knowledge of the subject choose."
-    if passes and not verdict.variance_passes:
+        yield "Model 2 fits about as well, so let your knowledge of the subject choose."
+    if not search.fails(last) and search.verdicts[last].fails(with_variance=True):
         yield (
             "The variance changes over time, which this kind of model cannot describe. Use robust "
             "standard errors, or fit a GARCH model with the arch package."

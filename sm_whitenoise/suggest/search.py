@@ -101,18 +101,18 @@ class Search:
 
     def _step(self, current: Trial, number: int) -> Trial | None:
         """Return the neighbour to move to, if any."""
-        trials, passes = self._fit_neighbours(current, number), self.passes(current)
-        if passes:
+        trials, fails = self._fit_neighbours(current, number), self.fails(current)
+        if not fails:
             trials = [trial for trial in trials if self._is_justified(current, trial)]
         ranked = _ranked(current, trials, LEAST_GAIN)
         self._finalists += ranked
-        if not ranked and not passes:
+        if fails and not ranked:
             ranked = _ranked(current, trials, 0.0, aic=True)
         for trial in ranked:
             if not self._can_be_checked(trial):
                 continue
             # Simplicity is not worth a failed check.
-            if not (passes and self._only_drops(current, trial) and not self.passes(trial)):
+            if fails or self._new_kinds(current, trial) or self.passes(trial):
                 return trial
         return None
 
@@ -144,9 +144,6 @@ class Search:
             current.score, trial.score
         )
 
-    def _only_drops(self, current: Trial, trial: Trial) -> bool:
-        return not self._new_kinds(current, trial)
-
     def _new_kinds(self, current: Trial, trial: Trial) -> set[str]:
         """Return the kinds of what a step adds. A step that only removes terms adds none."""
         before, after = (self.family.changes(each.spec) for each in (current, trial))
@@ -157,8 +154,11 @@ class Search:
 
     def passes(self, trial: Trial) -> bool:
         """Return whether a model passes the parts of the check that its family can mend."""
-        verdict = self.verdicts[trial]
-        return verdict.mean_passes and (verdict.variance_passes or not self.family.models_variance)
+        return self.verdicts[trial].passes(self.family.models_variance)
+
+    def fails(self, trial: Trial) -> bool:
+        """Return whether it fails those parts. An inconclusive check neither passes nor fails."""
+        return self.verdicts[trial].fails(self.family.models_variance)
 
     def _can_be_checked(self, trial: Trial) -> bool:
         if trial not in self.verdicts:

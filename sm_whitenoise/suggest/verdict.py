@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from sm_whitenoise.errors import collect_cautions
-from sm_whitenoise.pipeline.check import check
+from sm_whitenoise.pipeline.check import check_quietly
 from sm_whitenoise.pipeline.options import bootstrap_options
-from sm_whitenoise.results.check import ResidualCheck
+from sm_whitenoise.results.check import ResidualCheck, verdicts_and_panels
 
 
 class Verdict(NamedTuple):
@@ -15,19 +14,19 @@ class Verdict(NamedTuple):
     check: ResidualCheck
     cautions: tuple[str, ...]
 
-    @property
-    def mean_passes(self) -> bool:
-        """Whether no autocorrelation was found."""
-        return self.check.levels.conclusion != "reject"
+    def fails(self, with_variance: bool) -> bool:
+        """Return whether autocorrelation was found or, if that counts, a changing variance."""
+        tests = (self.check.levels, self.check.squares)[: 1 + with_variance]
+        return any(test is not None and test.conclusion == "reject" for test in tests)
 
-    @property
-    def variance_passes(self) -> bool:
-        """Whether no changing variance was found."""
-        return self.check.squares is None or self.check.squares.conclusion != "reject"
+    def passes(self, with_variance: bool) -> bool:
+        """Return whether it neither fails nor is inconclusive."""
+        rows = verdicts_and_panels(self.check)[: 1 + with_variance]
+        is_open = any(verdict.outcome == "inconclusive" for verdict, _ in rows)
+        return not (self.fails(with_variance) or is_open)
 
 
 def checked(fit: object, settings: Mapping[str, object]) -> Verdict:
     """Return what ``check_residuals(fit, **settings)`` finds."""
     options = bootstrap_options({**settings, "method": "omnibus"})
-    with collect_cautions() as cautions:
-        return Verdict(check(options.expand(fit), options), tuple(cautions))
+    return Verdict(*check_quietly(options.expand(fit), options))
