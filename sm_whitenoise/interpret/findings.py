@@ -41,8 +41,7 @@ def find(case: Case, test: Evaluation) -> Findings:
         lags = np.array([test.peak[0] + 1])
     found = find_by_lag(case, test, lags if rejects else lags[:0], test.dominant, rejects=rejects)
     notes = test.notes + found.notes + cross_check_notes(case, cross_check)
-    is_close = abs(test.pvalue - case.signif) < 2 * monte_carlo_error(test)
-    if is_close and found.outcome != "inconclusive":
+    if is_borderline(test, case.signif) and found.outcome != "inconclusive":
         return found._replace(outcome="borderline", notes=notes)
     return found._replace(notes=notes)
 
@@ -72,6 +71,11 @@ def find_by_lag(
     return Findings(outcome, notes, input_cautions(case) + test.cautions + doubts, doubts)
 
 
+def is_borderline(test: Evaluation, signif: float) -> bool:
+    """Return whether other random draws could well give the other verdict."""
+    return abs(test.pvalue - signif) < 2 * monte_carlo_error(test)
+
+
 def monte_carlo_error(test: Evaluation) -> float:
     """Return the standard error of a p-value from random draws, or zero for any other."""
     pvalue, n_draws = test.pvalue, test.null.n_draws or 0
@@ -98,7 +102,9 @@ def _on_dominant_values(
     )
     if not case.method.discounts_dominant:
         return (), (f"The rejection {doubt}",) * dominant.carries_rejection(case.signif)
-    if dominant.pvalue_without <= case.signif < dominant.pvalue_with:
+    # Even in normal noise a square is often dominant, so there it takes more to doubt a pass.
+    level = case.signif / 5 if case.standardized.squared else case.signif
+    if dominant.pvalue_without <= level and dominant.pvalue_with > case.signif:
         return (), (f"The result is inconclusive: the pass {doubt}",)
     return (
         f"The sample has {values}. With {them}, p = {format_pvalue(dominant.pvalue_with)}; "
@@ -156,7 +162,9 @@ def read(case: Case, test: Evaluation, findings: Findings) -> Reading:
     )
 
 
-def marked_cells(case: Case, test: Evaluation, evidence: LagEvidence) -> Mask:
+def marked_cells(
+    test: Evaluation, evidence: LagEvidence, signif: float, periods: tuple[int, ...] = ()
+) -> Mask:
     """Mark the correlations that carry a rejection, in the shape of ``evidence.acf``.
 
     They are those whose step-down p-value is significant. If none is, they are those that stand
@@ -164,13 +172,13 @@ def marked_cells(case: Case, test: Evaluation, evidence: LagEvidence) -> Mask:
     """
     marked = np.zeros(evidence.acf.shape, dtype=bool)
     tested = marked[test.min_lag - 1 :]
-    tested[...] = evidence.adj_pvalue <= case.signif
-    if test.pvalue > case.signif or tested.any():
+    tested[...] = evidence.adj_pvalue <= signif
+    if test.pvalue > signif or tested.any():
         return marked
     lags = np.arange(test.min_lag, len(marked) + 1)
-    counts = lags <= max(test.peak[0] + 1, _LEADING_LAGS // case.standardized.n_series)
-    if test.pattern == "seasonal":
-        counts = (lags[:, None] % case.method.seasons(case.standardized).periods == 0).any(axis=1)
+    counts = lags <= max(test.peak[0] + 1, _LEADING_LAGS // len(np.atleast_1d(marked[0])))
+    if test.pattern == "seasonal" and periods:
+        counts = (lags[:, None] % periods == 0).any(axis=1)
     centre, width = (evidence.upper + evidence.lower) / 2, evidence.upper - evidence.lower
     squares = ((evidence.acf[test.min_lag - 1 :] - centre) / np.maximum(width, 1e-100)) ** 2
     squares[~counts] = -1.0

@@ -17,6 +17,7 @@ from sm_whitenoise.results.display import Rows
 from sm_whitenoise.results.formatting import (
     format_lag_set,
     format_lags,
+    format_level,
     format_list,
     format_name,
     format_pair,
@@ -68,6 +69,7 @@ def compose(
     verdicts += [] if squares is None else [_verdict("Changing variance", squares)]
     if test.dominant is not None:
         where = name_rows(case.expansion, test.dominant.rows)
+        where += " (regressors)" * (test.dominant.rows == test.dominant.in_regressors)
         verdicts.append(Verdict("Dominant value", "found", None, f"at {where}"))
     own = case.method.heading.split()[0] + " (unpublished)" * case.method.unpublished
     others = [*([] if published is None else [_cited(published)]), *map(_textbook, classical)]
@@ -80,7 +82,10 @@ def compose(
     return Report(
         subject,
         tuple(verdicts),
-        (Comparison(own, test.pvalue, "gives the verdict above"), *(each.row for each in others)),
+        (
+            Comparison(own, test.pvalue, f"gives the verdict, at {format_level(case.signif)}"),
+            *(each.row for each in others),
+        ),
         (*about, *_mean_rows(case)),
         tuple(filter(None, findings)),
         _next_step(levels, squares, is_mixed),
@@ -123,14 +128,14 @@ def _finding(levels: Judged) -> list[str]:
 
 
 def _could_have_missed(case: Case, test: Evaluation) -> list[str]:
-    """Give the AR(1) coefficient that is found in four samples of five (formulas.md, 'A pass')."""
+    """Give the AR(1) coefficient that is missed in one sample of four (formulas.md, 'A pass')."""
     count, standardized = case.standardized.n_series, case.standardized
     free = max(standardized.nobs - standardized.jacobian.shape[-1] - 5, 1)
     widening = 1 + 2 * np.sum(test.acf[: test.min_lag - 1] ** 2) / count
     size = (1.25 - special.ndtri(case.signif / 2 / count**2)) * np.sqrt(widening / free)
     sentence = (
-        f"A pass is weak evidence in {standardized.nobs} observations: the test could have missed "
-        f"a correlation as large as {min(size, 0.9):.1f}."
+        f"With {standardized.nobs} observations, the test could have missed a correlation as large "
+        f"as {min(size, 0.9):.1f}."
     )
     return [sentence] * bool(size >= 0.25)
 
@@ -198,7 +203,7 @@ def _disagreement(
         reason = "can be misled by a dominant value"
     elif not rejecting:
         reason = "can reject too often here, as .published.notes explains"
-    elif squares is not None and squares.rejects:
+    elif squares is not None and squares.findings.outcome == "found":
         reason = "can mistake changing variance for autocorrelation"
     elif rejecting == {"ljung_box"} and regressors > np.sqrt(expansion.nobs) / 2 > 1:
         reason = "can be misled by so many fitted terms"
@@ -227,5 +232,7 @@ def _next_step(levels: Judged, squares: Judged | None, is_mixed: bool) -> str:
         steps[0] = f"A better model may exist. {search_step(levels.case.expansion)}"
     if squares is not None and squares.findings.outcome == "inconclusive":
         steps.append("Whether the variance changes is not settled. Follow the note below.")
+    if levels.test.dominant is not None:
+        steps.insert(0, "See whether the dominant value is an error, or an event to model.")
     nothing = "Nothing here calls for a change, though a pass does not prove a model right."
     return " ".join(filter(None, steps)) or nothing

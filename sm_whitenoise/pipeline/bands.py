@@ -45,26 +45,28 @@ class Banded(NamedTuple):
         case = self.prepared.case(self.options)
         return find_by_lag(case, test, lags, test.dominant, rejects=test.pvalue <= signif)
 
-    def frame(self) -> pd.DataFrame:
-        """Return the table of `Correlogram.to_frame`."""
-        acf, *tested = self.evidence
-        exempt = np.full(acf.size - self.evidence.pvalue.size, np.nan)
-        columns = [acf.ravel(), *(np.append(exempt, values) for values in tested)]
-        index = cell_index(len(acf), self.prepared.expansion.names)
-        frame = pd.DataFrame(np.column_stack(columns), index, list(LagEvidence._fields))
-        return frame.assign(exempt=np.arange(acf.size) < len(exempt)) if len(exempt) else frame
-
     def panel(self, title: str) -> BandPanel:
         """Return the correlogram for a figure."""
         names, nobs = self.prepared.expansion.names, self.prepared.standardized.nobs
-        return BandPanel(title, self.frame(), self.marked.ravel(), names, nobs, self.options.signif)
+        frame = lag_frame(self.evidence, names)
+        return BandPanel(title, frame, self.marked.ravel(), names, nobs, self.options.signif)
+
+
+def lag_frame(evidence: LagEvidence, names: tuple[str, ...] | None) -> pd.DataFrame:
+    """Return the table of `Correlogram.to_frame`."""
+    acf, *tested = evidence
+    exempt = np.full(acf.size - evidence.pvalue.size, np.nan)
+    columns = np.column_stack([acf.ravel(), *(np.append(exempt, values) for values in tested)])
+    frame = pd.DataFrame(columns, cell_index(len(acf), names), list(LagEvidence._fields))
+    return frame.assign(exempt=np.arange(acf.size) < len(exempt)) if len(exempt) else frame
 
 
 def banded(expansion: ResidualExpansion, options: Options[BootstrapMethod]) -> Banded:
     """Test an expansion and each of its lags. Nothing warns yet."""
     prepared = prepare(expansion, options)
     test, evidence = options.method.run_by_lag(prepared.standardized, options.signif)
-    marked = marked_cells(prepared.case(options), test, evidence)
+    periods = options.method.seasons(prepared.standardized).periods
+    marked = marked_cells(test, evidence, options.signif, periods)
     return Banded(prepared, options, test, evidence, marked)
 
 
@@ -89,7 +91,7 @@ def bands(expansion: ResidualExpansion, options: Options[BootstrapMethod]) -> Co
         notes=notes,
         _subject=prepared.subject + (", squared" if options.squared else ""),
         _details=(("Method", method.heading), *test.details),
-        _frame=found.frame(),
+        _frame=lag_frame(found.evidence, expansion.names),
         _marked=found.marked.ravel(),
     )
 
