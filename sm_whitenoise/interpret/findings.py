@@ -61,7 +61,8 @@ def find_by_lag(
     doubts = () if is_explained else rejection_cautions(case, suspect, test.min_lag)
     if rejects:
         notes += unit_root
-    else:
+    # A correlation that a dominant value explains, however large, is not unresolved.
+    elif dominant is None or not dominant.carries_rejection(case.signif):
         checked = isinstance(test, Evaluation) and test.cross_check is not None
         large = inconclusive_cautions(case, test.acf, test.min_lag, cross_check_rejects=checked)
         # The tests assume stationarity, so near a unit root a pass is not believable.
@@ -101,7 +102,7 @@ def _on_dominant_values(
         f"{them} to NaN or give the model a dummy there, and test again."
     )
     if not case.method.discounts_dominant:
-        return (), (f"The rejection {doubt}",) * dominant.carries_rejection(case.signif)
+        return (), ((f"The rejection {doubt}",) if dominant.carries_rejection(case.signif) else ())
     # Even in normal noise a square is often dominant, so there it takes more to doubt a pass.
     level = case.signif / 5 if case.standardized.squared else case.signif
     if dominant.pvalue_without <= level and dominant.pvalue_with > case.signif:

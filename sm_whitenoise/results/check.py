@@ -238,6 +238,6 @@ def _from_version_0_2(state: Mapping[str, Any]) -> dict[str, object]:
         tuple(Comparison(labels[key], state[key].pvalue, "") for key in labels if state[key]),
         vars(state["levels"])["_details"][1:4],
         tuple(findings),
-        " ".join(steps) or "No test gave advice. Read any notes.",
+        " ".join(steps) or "The omnibus test gave no advice. See .published and any notes.",
     )
     return {"classical": classical_frame(()), "_report": report, "_bands": tuple(bands)}

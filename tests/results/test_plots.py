@@ -107,3 +107,13 @@ def test_a_figure_that_a_notebook_has_shown_is_not_drawn_again(monkeypatch):
     assert plt.fignum_exists(figure.number)
     figure._repr_mimebundle_()
     assert not plt.fignum_exists(figure.number)
+
+
+@pytest.mark.filterwarnings("ignore::sm_whitenoise.WhiteNoiseWarning")
+def test_the_rolling_plot_shades_just_the_rejected_windows():
+    y = np.concatenate([iid(200, rng=0), arma(200, [0.7], rng=0), iid(200, rng=1)])
+    rolling = wn.rolling_whitenoise_test(y, 100, step=40, n_resamples=99, rng=0)
+    pvalues, (shade,) = rolling.to_frame()["pvalue"], rolling.plot().axes[2].collections
+    shaded = [any(p.contains_point((end, 0.5)) for p in shade.get_paths()) for end in pvalues.index]
+    assert 0 < sum(shaded) < len(shaded)
+    assert shaded[1:-1] == list(pvalues <= 0.05)[1:-1]

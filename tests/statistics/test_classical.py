@@ -1,0 +1,128 @@
+"""The textbook tests equal those of R's lmtest, of statsmodels, and of literal formulas."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import stats
+from statsmodels.stats.diagnostic import acorr_breusch_godfrey, acorr_ljungbox
+from statsmodels.tsa.api import ARIMA, VAR, AutoReg
+
+import sm_whitenoise as wn
+from sm_whitenoise.processes import arma, iid
+from sm_whitenoise.statistics import classical
+from tests.samples import dated, led, prose
+
+check = partial(wn.check_residuals, n_resamples=99, rng=0)
+LONGLEY = sm.datasets.longley.load_pandas().data
+SMALL, FULL = "TOTEMP ~ GNP + POP", "TOTEMP ~ GNPDEFL + GNP + UNEMP + ARMED + POP + YEAR"
+Y, X = arma(120, [0.2], rng=0), sm.add_constant(iid(120, rng=1))
+
+
+def textbook(fit, lags=None):
+    tests = classical.classical_tests(wn.residual_expansion(fit), lags, None)
+    return {test.name: test for test in tests}
+
+
+# From lmtest 0.9-40 (Zeileis and Hothorn) under R 4.5.3, on Longley's data:
+# dwtest(exact=TRUE, alternative="two.sided"), and bgtest(type="Chisq") with its order.
+@pytest.mark.parametrize(
+    ("formula", "name", "lags", "expected"),
+    [
+        (SMALL, "durbin_watson", None, (1.301483953, 0.044896717)),
+        (SMALL, "breusch_godfrey", None, (1.575023857, 0.20947893)),
+        (SMALL, "breusch_godfrey", 2, (3.228924019, 0.1989977)),
+        (SMALL, "breusch_godfrey", 4, (4.91507552, 0.2961228)),
+        (FULL, "durbin_watson", None, (2.559487689, 0.96684844)),
+        (FULL, "breusch_godfrey", None, (2.685153895, 0.10128744)),
+        (FULL, "breusch_godfrey", 2, (2.876244471, 0.23737307)),
+        (FULL, "breusch_godfrey", 4, (11.13823151, 0.025053631)),
+    ],
+)
+def test_they_equal_lmtest(formula, name, lags, expected):
+    result = check(sm.formula.ols(formula, LONGLEY).fit(), lags=lags)
+    assert_allclose(result.classical.loc[name], expected, rtol=1e-6)
+
+
+def test_they_equal_statsmodels():
+    regression, arima = sm.OLS(Y, X).fit(), ARIMA(Y, order=(1, 0, 1)).fit()
+    var, autoregression = VAR(led()).fit(1), AutoReg(Y, 2).fit()
+    errors = arima.standardized_forecasts_error[0]
+    lagged = sm.OLS(Y[2:], sm.add_constant(np.column_stack([Y[1:-1], Y[:-2]]))).fit()
+    whiteness = var.test_whiteness(10, adjusted=True)
+    for found, expected in [
+        (textbook(Y)["ljung_box"], acorr_ljungbox(Y, [10]).iloc[0]),
+        (textbook(arima)["ljung_box"], acorr_ljungbox(errors, [10], model_df=2).iloc[0]),
+        (textbook(var)["ljung_box"], (whiteness.test_statistic, whiteness.pvalue)),
+        (textbook(regression, 3)["breusch_godfrey"], acorr_breusch_godfrey(regression, 3)[:2]),
+        (textbook(autoregression)["breusch_godfrey"], acorr_breusch_godfrey(lagged, 1)[:2]),
+    ]:
+        assert_allclose((found.statistic, found.pvalue), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("make", "count"),
+    [
+        (lambda: Y, 1),
+        (lambda: sm.RLM(Y, X).fit(), 1),
+        (lambda: AutoReg(Y, 1).fit(), 2),
+        (lambda: sm.OLS(Y[1:], sm.add_constant(Y[:-1])).fit(), 2),
+        (lambda: sm.OLS(Y, X).fit(), 3),
+        (lambda: sm.WLS(Y, X, np.arange(1.0, 121)).fit(), 3),
+    ],
+)
+def test_each_appears_only_where_it_applies(make, count):
+    result = check(make())
+    assert list(result.classical.index) == ["ljung_box", "breusch_godfrey", "durbin_watson"][:count]
+    assert list(result.classical.columns) == ["statistic", "pvalue"]
+    assert all(f" {pvalue:.4f} " in prose(result) for pvalue in result.classical["pvalue"])
+
+
+def test_ljung_box_covers_two_seasons_and_outlasts_the_fitted_terms():
+    assert "Ljung-Box, 24 lags" in prose(check(dated(Y, "MS")))
+    assert "Ljung-Box, 15 lags" in prose(check(AutoReg(Y, 12).fit()))
+    assert "ljung_box" not in textbook(AutoReg(Y, 12).fit(), lags=12)
+
+
+@pytest.mark.parametrize(("negative", "positive"), [(1, 1), (1, 30), (3, 2), (100, 200)])
+@pytest.mark.parametrize("ratio", [1e-3, 0.3, 1.0])
+def test_the_quadratic_form_follows_the_f_law_far_into_its_tail(negative, positive, ratio):
+    weights = np.repeat([-ratio / negative, 1 / positive], [negative, positive])
+    expected = stats.f.cdf(ratio, positive, negative)
+    assert classical._chance_below_zero(weights) == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+def test_durbin_watson_with_gaps_agrees_with_simulated_errors():
+    y = np.where(np.isin(np.arange(30), [4, 5, 17, 19]), np.nan, Y[:30])
+    found = textbook(sm.OLS(y, X[:30], missing="drop").fit())["durbin_watson"]
+    design, errors = X[:30][~np.isnan(y)], np.full((30, 40_001), np.nan)
+    values = np.column_stack([y[~np.isnan(y)], iid(26 * 40_000, rng=0).reshape(26, -1)])
+    errors[~np.isnan(y)] = values - design @ np.linalg.pinv(design) @ values
+    own, *null = np.nansum(np.diff(errors, axis=0) ** 2, axis=0) / np.nansum(errors**2, axis=0)
+    below = np.mean(np.array(null) < own)
+    assert found.statistic == pytest.approx(own)
+    assert found.pvalue == pytest.approx(2 * min(below, 1 - below), abs=0.012)
+
+
+def test_in_a_long_sample_durbin_watson_is_approximate_and_says_so(monkeypatch):
+    y = np.where(np.arange(600) % 50 == 7, np.nan, arma(600, [0.12], rng=0))
+    fit = sm.OLS(y, np.vander(np.linspace(0, 1, 600), 4), missing="drop").fit()
+    approximate = textbook(fit)["durbin_watson"]
+    assert "approximate" in prose(check(fit))
+    monkeypatch.setattr(classical, "_LONGEST_EXACT", 600)
+    exact = textbook(fit)["durbin_watson"]
+    assert not exact.is_approximate
+    assert stats.norm.isf(approximate.pvalue / 2) == pytest.approx(
+        stats.norm.isf(exact.pvalue / 2), abs=0.03
+    )
+
+
+@given(st.integers(-100, 100), st.floats(-1e3, 1e3))
+def test_units_and_the_regressors_share_of_the_outcome_do_not_matter(power, slope):
+    moved = textbook(sm.OLS(10.0**power * (Y + slope * X[:, 1]), X).fit())
+    for name, test in textbook(sm.OLS(Y, X).fit()).items():
+        assert moved[name].pvalue == pytest.approx(test.pvalue, rel=1e-6)
