@@ -44,7 +44,7 @@ def rolling_whitenoise_test(
     ----------
     data : array_like
         One series, or several with ``joint=True``. With `fit`, anything whose rows can be
-        sliced, such as a DataFrame.
+        sliced, such as a DataFrame. Dates, in the index or in a column, label the windows.
     window : int
         The number of rows in each window.
     step : int, default 1

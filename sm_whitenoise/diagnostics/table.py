@@ -35,6 +35,8 @@ def whitenoise_table(
     data : array_like, fitted result, DataFrame, groupby, list or mapping
         One input; a table with a series in each column; a pandas ``groupby``; a long frame with
         the columns ``unique_id``, ``ds`` and ``y``; or a list or mapping of series and fits.
+        A column of dates gives the time, and is not tested. A frame with ``ds`` and ``cutoff`` is a
+        backtest: each model's errors are tested, with `min_lag` set to their horizon by default.
     methods : str, callable or sequence of them, optional
         Methods of `whitenoise_test`, names of the other tests such as "bob_test", or
         "classical_ljung_box" for the usual chi-square test. The default is that of

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, cast, get_args
 import numpy as np
 import pandas as pd
 
+from sm_whitenoise.adapters.data.backtests import is_backtest, read_backtest
 from sm_whitenoise.adapters.data.containers import named_inputs
 from sm_whitenoise.adapters.dispatch import expand
 from sm_whitenoise.errors import WhiteNoiseError
@@ -71,6 +72,10 @@ def table(
     progress: bool | None,
 ) -> pd.DataFrame:
     """Return one row per input and method."""
+    notes: tuple[str, ...] = ()
+    if is_backtest(data):
+        data, horizon, notes = read_backtest(data)
+        given, notes = _with_horizon(given, horizon, methods), notes + _horizon_notes(horizon)
     tests, inputs = _tests(methods, given, seed), named_inputs(data, joint=joint)
     if adjust is not None:
         check_choice("adjust", adjust, get_args(Adjustment))
@@ -91,6 +96,8 @@ def table(
     ]
     frame = _frame(labels, outcomes)
     at_smallest = frame.pop("at_smallest_pvalue")
+    if notes:
+        frame["notes"] = [" ".join((*notes, own)).strip() for own in frame["notes"]]
     cautions = []
     if adjust is not None:
         _add_adjustment(frame, len(tests), adjust, tests[0].signif)
@@ -104,14 +111,42 @@ def table(
     return with_unbroken_cells(frame)
 
 
-def _tests(methods: object, given: Mapping[str, object], seed: int) -> list[Options[Method]]:
-    """Hand each option to those of the methods that take it."""
+def _with_horizon(
+    given: Mapping[str, object], horizon: int, methods: object
+) -> Mapping[str, object]:
+    """Start the tests of a backtest at its horizon, unless the user chose another lag."""
+    if horizon == 1 or "min_lag" in given:
+        return given
+    for choice in _choices(methods):
+        if "min_lag" not in choice.option_names(given):
+            raise WhiteNoiseError(
+                f"{_horizon_notes(horizon)[0]} {choice.label} has no min_lag, so leave it out."
+            )
+    return {**given, "min_lag": horizon}
+
+
+def _horizon_notes(horizon: int) -> tuple[str, ...]:
+    note = (
+        f"The forecasts reach {horizon} rows ahead, so even the best have errors that are "
+        f"correlated up to lag {horizon - 1}. A test must start at min_lag={horizon}, as it does "
+        "here by default."
+    )
+    return (note,) if horizon > 1 else ()
+
+
+def _choices(methods: object) -> list[Choice[Method]]:
     several = isinstance(methods, Iterable) and not isinstance(methods, str)
     choices = [
         _choose(method) for method in (cast(Iterable[object], methods) if several else [methods])
     ]
     if not choices:
         raise WhiteNoiseError("methods is empty. Name at least one, such as 'maxcorr'.")
+    return choices
+
+
+def _tests(methods: object, given: Mapping[str, object], seed: int) -> list[Options[Method]]:
+    """Hand each option to those of the methods that take it."""
+    choices = _choices(methods)
     for name in given:
         _check_taken(name, given, choices)
     offered = {**given, "rng": seed, "progress": False}

@@ -1,7 +1,7 @@
 """One method over moving windows."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters import dispatch
-from sm_whitenoise.adapters.data.series import in_time_order, read_series
+from sm_whitenoise.adapters.data.frames import is_frame, read_rows
+from sm_whitenoise.adapters.data.series import read_series, read_several
 from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.arrays import observed_rows
@@ -27,6 +28,15 @@ from sm_whitenoise.support.seeds import root_seed, task_generator
 Fitter = Callable[[Any], object]
 
 _COLUMNS = {"lags": "Int64", "nobs": "Int64", "notes": object, "error": object}
+# The fields of an expansion that belong to the rows or the estimates of the whole sample, or that
+# are reported once. A window of its residuals keeps all the others.
+_OF_THE_WHOLE = frozenset(
+    (
+        *("resid", "observed", "index", "n_dropped", "removed_mean", "notes", "cautions"),
+        *("jacobian", "scores", "bread", "param_names", "least_squares", "common_scale"),
+        *("refusal", "period", "periods"),
+    )
+)
 
 
 class _Row(NamedTuple):
@@ -52,6 +62,8 @@ class _Source(NamedTuple):
     name: str | None
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
+    # Fields for the expansion of each window, such as the model's seasons and the series' names.
+    known: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -63,6 +75,7 @@ class _Job:
     options: Options[BootstrapMethod]
     seed: int
     adapters: Mapping[type, dispatch.Adapter]
+    known: Mapping[str, Any]
 
     def run_windows(self, rows: Any, labels: Any, starts: range) -> list[Outcome[_Row]]:
         spans = (slice(start - starts[0], start - starts[0] + self.window) for start in starts)
@@ -96,15 +109,25 @@ class _Job:
     def _expansion(self, data: Any, labels: Any) -> ResidualExpansion:
         demean, joint = self.options.demean, self.options.joint
         if self.fit is None:
-            expansion = dispatch.expand(data, demean, self.adapters, joint=np.ndim(data) == 2)
-            is_bare = labels is not None and isinstance(data, np.ndarray)
-            return _labelled(expansion, data, labels) if is_bare else expansion
+            return self._of_values(data, labels)
         try:
             # A copy, so that a function that alters its window cannot alter the next.
             fitted = self.fit(data.copy() if hasattr(data, "copy") else data)
         except Exception as error:
             raise WhiteNoiseError(f"fit raised {type(error).__name__}: {error}") from error
         return dispatch.expand(fitted, demean, self.adapters, joint=joint)
+
+    def _of_values(self, values: Array, labels: Any) -> ResidualExpansion:
+        """Expand a window of bare values, and give it back its labels and what else is known."""
+        names = self.known.get("names")
+        # In a frame, an error about one of several series can name it.
+        window = values if names is None else pd.DataFrame(values, columns=list(names))
+        expansion = dispatch.expand(window, self.options.demean, {}, joint=values.ndim == 2)
+        if labels is None and not self.known:
+            return expansion
+        first = int(observed_rows(~np.isnan(values)).argmax())
+        index = None if labels is None else labels[first : first + len(expansion.resid)]
+        return updated(expansion, index=index, **self.known)
 
 
 def windows(
@@ -120,11 +143,11 @@ def windows(
     """Return one test per window."""
     seed = root_seed(options.method.rng)
     options = replace(options, method=replace(options.method, rng=None))
-    rows, labels, name, notes, cautions = _source(data, fit, options)
+    rows, labels, name, notes, cautions, known = _source(data, fit, options)
     window = check_integer("window", window, MIN_OBSERVATIONS, len(rows))
     options.method.check_sample_size(window)
     starts = range(0, len(rows) - window + 1, check_integer("step", step))
-    job = _Job(window, fit, options, seed, {} if fit is None else dict(dispatch.REGISTERED))
+    job = _Job(window, fit, options, seed, {} if fit is None else dict(dispatch.REGISTERED), known)
 
     def task(chunk: range) -> Callable[[], list[Outcome[_Row]]]:
         span = slice(chunk[0], chunk[-1] + window)
@@ -168,22 +191,34 @@ def _source(data: Any, fit: Fitter | None, options: Options[BootstrapMethod]) ->
                 "data with fit= to refit in each window, or correct=False to treat its residuals "
                 "as raw data."
             )
-        resid = np.where(expansion.observed, expansion.resid, np.nan)
-        return _Source(resid, expansion.index, expansion.name, expansion.notes, expansion.cautions)
-    if fit is None and not options.joint:
-        return _Source(*read_series(data))
-    rows, notes, cautions = in_time_order(np.asarray(data) if isinstance(data, list) else data)
-    labels = rows.index if isinstance(rows, pd.Series | pd.DataFrame) else None
-    name = rows.name if isinstance(rows, pd.Series) else None
-    if fit is None and np.ndim(rows) == 2:
-        name = f"{rows.shape[1]} series"
-    return _Source(rows, labels, None if name is None else str(name), notes, cautions)
+        return _residuals(expansion)
+    if fit is not None:
+        return _rows_to_fit(data)
+    series, names = read_several(data) if options.joint else (read_series(data), None)
+    if names is None:
+        return _Source(*series, {})
+    return _Source(*series._replace(name=f"{len(names)} series"), {"names": names})
 
 
-def _labelled(expansion: ResidualExpansion, values: Array, labels: Any) -> ResidualExpansion:
-    """Give a window of bare values its labels back, for the season and for naming dates."""
-    first = int(observed_rows(~np.isnan(values)).argmax())
-    return updated(expansion, index=labels[first : first + len(expansion.resid)])
+def _residuals(expansion: ResidualExpansion) -> _Source:
+    kept = (field.name for field in fields(expansion) if field.name not in _OF_THE_WHOLE)
+    known = {name: getattr(expansion, name) for name in kept} | {"period": expansion.periods}
+    resid = np.where(expansion.observed, expansion.resid, np.nan)
+    return _Source(
+        resid, expansion.index, expansion.name, expansion.notes, expansion.cautions, known
+    )
+
+
+def _rows_to_fit(data: Any) -> _Source:
+    """Put the user's own container in time order, keeping all of its columns."""
+    if not (is_frame(data) or isinstance(data, pd.Series)):
+        return _Source(np.asarray(data) if isinstance(data, list) else data, None, None, (), (), {})
+    rows = read_rows(data)
+    if not isinstance(rows.order, slice):
+        data = getattr(data, "iloc", data)[rows.order]
+    name = data.name if isinstance(data, pd.Series) else None
+    name = None if name is None else str(name)
+    return _Source(data, rows.labels, name, rows.notes, rows.cautions, {})
 
 
 def _sliced(rows: Any, span: slice) -> Any:

@@ -10,6 +10,7 @@ MONTHS = pd.date_range("1960-01-01", periods=240, freq="MS")
 QUARTERS = pd.date_range("1960-01-01", periods=120, freq="QS")
 HOURS = pd.date_range("2021-10-01", periods=1200, freq="h")
 TRADING = sp500.load().index
+EXCEL = pd.Timestamp("1899-12-30")
 NEW_YORK = "America/New_York"
 
 
@@ -142,6 +143,21 @@ GOOD = {
     "one entity of many": (pd.MultiIndex.from_product([["a", "b"], MONTHS])[:240], (12,)),
     "one entity, year, month": (levels(["a"] * 240, MONTHS.year, MONTHS.month), (12,)),
     "contract, date": (levels(np.repeat(list("cab"), 80), MONTHS), (12,)),
+    "decimal years": (pd.Index(1960 + np.arange(240) / 12), (12,)),
+    "decimal years, rounded": (pd.Index(np.round(1960 + np.arange(240) / 12, 2)), (12,)),
+    "decimal years at mid-month": (pd.Index(np.round(1960 + np.arange(0.5, 240) / 12, 3)), (12,)),
+    "decimal years by quarters": (pd.Index(1960 + np.arange(99) / 4), (4,)),
+    "decimal years by weeks": (pd.Index(1960 + np.arange(260) / 52), (52,)),
+    "1960.01": (MONTHS.year + MONTHS.month / 100, (12,)),
+    "1960.1": (QUARTERS.year + QUARTERS.quarter / 10, (4,)),
+    "196001": (100 * MONTHS.year + MONTHS.month, (12,)),
+    "20190101": (DAYS.strftime("%Y%m%d").astype(int), (7, 365)),
+    "serial months": ((MONTHS - EXCEL).days, (12,)),
+    "serial days, so named": ((DAYS - EXCEL).days.rename("Date"), (7, 365)),
+    "Unix seconds": (pd.Index(1_600_000_000 + 3600 * np.arange(400), name="time"), (24, 168)),
+    "row numbers like serial days": (pd.Index(np.arange(40_000, 40_099)), ()),
+    "row numbers like months": (pd.Index(np.arange(200_001, 200_099)), ()),
+    "the year of each month": (MONTHS.year.rename("year"), ()),
     "row numbers": (pd.RangeIndex(99), ()),
     "row numbers, some removed": (pd.Index([row for row in range(200) if row % 7 > 1]), ()),
     "row numbers of a reversed file": (pd.RangeIndex(99)[::-1], ()),

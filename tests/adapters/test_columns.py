@@ -84,7 +84,7 @@ def test_each_mean_uses_its_own_observations():
         (changed(3, "c", np.inf)[::-1], "column 'c'.*infinite value at position 76"),
         (FRAME.assign(b=1.0), "column 'b'.*constant"),
         (FRAME.assign(b=np.nan), "column 'b'.*all missing"),
-        (FRAME.reset_index(names="day"), "column 'day'.*dates as their index"),
+        (FRAME.assign(b="shop"), "column 'b'.*text"),
         (FRAME.sample(frac=1, random_state=0), "out of order"),
         (pd.concat({"x": FRAME, "y": FRAME}), "panel"),
         (VALUES.T, "Transpose"),

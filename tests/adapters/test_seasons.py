@@ -55,5 +55,6 @@ def test_months_written_as_integers():
     codes = 100 * MONTHS.year + MONTHS.month
     assert seasonal_periods(codes) == seasonal_periods(codes[::-1]) == (12,)
     quarters = [100 * year + quarter for year in range(2000, 2020) for quarter in (1, 2, 3, 4)]
-    for others in (quarters, codes[::3], np.arange(200_001, 200_300), np.arange(200_001, 200_013)):
+    assert seasonal_periods(quarters) == seasonal_periods(codes[::3]) == (4,)
+    for others in (np.arange(200_001, 200_300), np.arange(200_001, 200_013)):
         assert seasonal_periods(others) == ()

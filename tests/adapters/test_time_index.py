@@ -26,6 +26,7 @@ from sm_whitenoise.processes import arma, iid
 from tests.adapters.calendars import (
     BUSINESS,
     DAYS,
+    EXCEL,
     GOOD,
     HOURS,
     MONTHS,
@@ -123,9 +124,15 @@ PANELS = {
 @pytest.mark.parametrize("name", PANELS)
 def test_a_panel_is_refused_and_its_groups_are_tested(name):
     data = noise(PANELS[name])
-    with pytest.raises(WhiteNoiseError, match="marks a panel") as caught:
-        run(data)
-    table = followed(str(caught.value), data)
+    if name.startswith(("date,", "year,", "count,")):
+        # With time as the outer level, the rows may be one series.
+        with pytest.warns(WhiteNoiseWarning, match="marks a panel.*panel="):
+            message = run(data).notes[0]
+    else:
+        with pytest.raises(WhiteNoiseError, match=r"marks a panel.*panel=") as caught:
+            run(data)
+        message = str(caught.value)
+    table = followed(message, data)
     assert len(table) == 6
     assert table["nobs"].sum() == len(data)
     assert remarks(data.reset_index(drop=True)) == ()
@@ -141,7 +148,7 @@ def test_fits_of_each_series_of_a_panel():
 def test_a_short_panel_is_sent_elsewhere():
     data = noise(product([range(100), range(2000, 2005)], names=["firm", "year"]))
     within = data - data.groupby(level="firm").transform("mean")
-    with pytest.raises(WhiteNoiseError, match=r"panel.*too short.*Wooldridge"):
+    with pytest.raises(WhiteNoiseError, match=r"pass panel=True[^.]*\. If the rows are one"):
         run(within)
     with pytest.raises(WhiteNoiseError, match="panel"):
         rolling_whitenoise_test(within, 100)
@@ -170,6 +177,12 @@ def test_what_may_be_a_panel_is_tested_with_a_warning(index):
         assert_alike(run(noise(index)), run(noise(index).reset_index(drop=True)))
 
 
+def test_the_open_and_the_close_of_each_day_are_tested_with_a_warning():
+    data = noise(product([DAYS[:100], ["open", "close"]]))
+    with pytest.warns(WhiteNoiseWarning, match="reset_index"):
+        assert_alike(run(data), run(data.reset_index(drop=True)))
+
+
 def test_a_fiscal_year_is_in_order():
     index = product([YEARS, [*range(7, 13), *range(1, 7)]], names=["year", "month"])
     assert remarks(noise(index)) == ()
@@ -196,6 +209,9 @@ ABSENT = {
     "objects": (pd.Index(DAYS.date), "asfreq('D')"),
     "last trading days": (last_of_each(TRADING, "M"), "resample('MS')"),
     "late readings": (jittered(HOURS + pd.Timedelta(minutes=5), 60), "resample('h')"),
+    "months as 202401": (100 * MONTHS.year + MONTHS.month, "asfreq('MS')"),
+    "serial days": ((DAYS - EXCEL).days.rename("date"), "asfreq('D')"),
+    "named years": (pd.Index(np.arange(1900.0, 2000), name="year"), "asfreq('12MS')"),
     "durations": (HOURS - HOURS[0], "resample('h')"),
 }
 
@@ -209,8 +225,9 @@ def test_absent_dates_become_gaps(name, share):
     (note,) = expand(data).notes
     assert call in note
     mended = followed(note, data)
+    kept = index.isin(data.index)
     np.testing.assert_array_equal(
-        mended, whole.where(index.isin(data.index))[data.index[0] :][: len(mended)]
+        mended, whole.where(kept).iloc[kept.argmax() :].iloc[: len(mended)]
     )
     assert mended.count() == len(data)
     assert remarks(mended) == ()
@@ -224,6 +241,21 @@ def test_a_weekly_correlation_returns_once_gaps_are_left():
     assert_alike(run(mean_fit(mended, missing="drop")), run(mended))
     assert "such as ARIMA" in notes(run(AutoReg(data, 1).fit()))
     assert remarks(ARIMA(mended).fit()) == ()
+
+
+@pytest.mark.parametrize("absent", [[40], [40, 41], [10, 70]])
+def test_any_absent_month_is_noted(absent):
+    data = noise(MONTHS[:96].delete(absent))
+    (note,) = remarks(data)
+    assert np.flatnonzero(followed(note, data).isna()).tolist() == absent
+    assert seasonal_periods(data.index) == (12,)
+
+
+def test_gaps_are_not_advised_where_they_would_swamp_the_data():
+    bursts = DAYS[(DAYS.month % 4 == 0) & (DAYS.day > 18)]
+    (note,) = remarks(noise(bursts))
+    assert "would not help" in note
+    assert "asfreq" not in note
 
 
 def test_absent_months_of_a_split_calendar():

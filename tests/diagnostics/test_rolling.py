@@ -2,15 +2,18 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from statsmodels.tsa.api import VAR
 from statsmodels.tsa.ar_model import AutoReg
 
 from sm_whitenoise import (
     WhiteNoiseError,
     WhiteNoiseWarning,
     correlogram,
+    residual_expansion,
     rolling_whitenoise_test,
     whitenoise_test,
 )
+from sm_whitenoise.expansion.transforms import updated
 from sm_whitenoise.processes import arma, iid
 from sm_whitenoise.support.seeds import task_generator
 
@@ -123,3 +126,20 @@ def test_a_fixed_block_ripples_and_a_random_one_does_not():
 def test_bad_arguments(arguments, message):
     with pytest.raises(WhiteNoiseError, match=message):
         rolling_whitenoise_test(SERIES, **{"window": 100} | arguments)
+
+
+def test_a_window_keeps_the_models_season():
+    y = arma(400, ma={48: 0.5}, rng=0)
+    fit = AutoReg(y, 1, seasonal=True, period=48).fit()
+    options = {"method": "omnibus", "correct": False, "n_resamples": 99, "rng": 0}
+    (row,) = rolling_whitenoise_test(fit, 399, **options).to_frame().itertuples()
+    single = whitenoise_test(fit, **options)
+    assert (row.lags, row.statistic) == (96, pytest.approx(single.statistic))
+
+
+def test_a_window_keeps_the_names_of_several_series():
+    frame = pd.DataFrame(iid(400, rng=0).reshape(200, 2), columns=["wages", "prices"])
+    resid = residual_expansion(VAR(frame).fit(1))
+    gapped = updated(resid, observed=np.column_stack([np.ones(199), np.arange(199) > 99]) > 0)
+    with pytest.warns(WhiteNoiseWarning, match="'prices'"):
+        rolling_whitenoise_test(gapped, 99, step=100, correct=False, n_resamples=99, rng=0)

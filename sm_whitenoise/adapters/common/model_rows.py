@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sm_whitenoise.adapters.data.time_index import FrameTimes, frame_times
 from sm_whitenoise.errors import WhiteNoiseError
 
 
@@ -18,6 +19,27 @@ def row_labels(model: Any, length: int) -> Any:
         dates = getattr(_reader_of_dates(model).data, "dates", None)
         index = dates if isinstance(dates, pd.Index) and len(dates) >= length else index
     return None if index is None else index[-length:]
+
+
+def formula_times(model: Any, dropped: Sequence[int]) -> FrameTimes:
+    """Return the times of a formula's rows, if they are in columns of its frame."""
+    frame, kept = getattr(model.data, "frame", None), model.data.orig_endog
+    if not isinstance(frame, pd.DataFrame) or not isinstance(kept, pd.Series | pd.DataFrame):
+        return FrameTimes()
+    # The frame is the user's own, and may have been sorted or cut since the fit.
+    if len(dropped) and len(frame) == len(kept) + len(dropped):
+        frame = frame.iloc[np.delete(np.arange(len(frame)), dropped)]
+    if not frame.index.equals(kept.index):
+        if not frame.index.is_unique or not kept.index.isin(frame.index).all():
+            return FrameTimes()
+        frame = frame.loc[kept.index]
+    outcome = model.endog_names
+    if isinstance(outcome, str) and list(frame.columns).count(outcome) == 1:
+        if not np.array_equal(frame[outcome], np.ravel(kept)):
+            return FrameTimes()
+        # An outcome is a measurement, even if its name is "time" or "year".
+        frame = frame.drop(columns=outcome)
+    return frame_times(frame)
 
 
 def _reader_of_dates(model: Any) -> Any:

@@ -9,9 +9,14 @@ import pandas as pd
 
 from sm_whitenoise.adapters.common.facts import model_facts
 from sm_whitenoise.adapters.common.fits import Terms, class_paths
-from sm_whitenoise.adapters.common.model_rows import discarded_dates, dropped_rows, row_labels
+from sm_whitenoise.adapters.common.model_rows import (
+    discarded_dates,
+    dropped_rows,
+    formula_times,
+    row_labels,
+)
 from sm_whitenoise.adapters.data.series import distinct_names
-from sm_whitenoise.adapters.data.time_index import judge_index
+from sm_whitenoise.adapters.data.time_index import FrameTimes, date_labels, judge_index, rival_notes
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.arrays import observed_rows
 from sm_whitenoise.expansion.estimators import with_gaps
@@ -21,6 +26,7 @@ _LAG_TAKING = (
     "statsmodels.tsa.base.tsa_model.TimeSeriesModel",
     "statsmodels.regression.linear_model.GLSAR",
 )
+_NO_COLUMNS = FrameTimes()
 _CLOSED_UP = (
     "The model dropped rows with missing values and then took its lags across the gaps, so the "
     "test also takes the remaining rows as consecutive. To keep time intact, fit {} with the "
@@ -40,12 +46,14 @@ def placed(
     dropped: Sequence[int] = (),
     static: bool = False,
     names: Sequence[str] | None = None,
+    times: FrameTimes = _NO_COLUMNS,
 ) -> ResidualExpansion:
     """Put each row at its time, and reopen a gap at each position that the model dropped.
 
     ``used`` and ``labels`` cover the model's own rows. Only a ``static`` model still makes
     sense with its rows reversed. For several series, which have ``names``, ``used`` may mark each
-    cell; ``terms`` then hold the rows in which any is used.
+    cell; ``terms`` then hold the rows in which any is used. ``times`` are those in the columns of
+    a formula's frame, which count as an index would.
     """
     if used.ndim == 2:
         cells, used = used, observed_rows(used)
@@ -60,8 +68,14 @@ def placed(
     terms = _with_rows(terms, lambda rows: with_gaps(rows, observed))
     adjacent = np.diff(np.flatnonzero(kept)) == 1 if len(dropped) else None
     reverse, notes, cautions = judge_index(
-        labels, "static fit" if static else "dynamic fit", adjacent
+        labels if times.index is None else times.index,
+        "static fit" if static else "dynamic fit",
+        adjacent,
+        times.columns,
     )
+    notes += rival_notes(times.rivals)
+    if times.index is not None and (dates := date_labels(times.index)) is not None:
+        labels = dates
     if labels is not None and len(dropped):
         # The label of a dropped row is lost, so its gap borrows a neighbour's.
         labels = labels[np.maximum(np.cumsum(kept) - 1, 0)]
@@ -97,6 +111,7 @@ def statsmodels_expansion(
     # Some models cut their `endog` short, as MarkovAutoregression does by its order.
     data, length = model.data, len(model.data.orig_endog)
     dropped = dropped_rows(data, length)
+    times = formula_times(model, dropped)
     if len(dropped) and _takes_own_lags(model):
         # Its residuals are white in closed-up time, and reopening the gaps would correlate them.
         kept = np.setdiff1d(np.arange(length + len(dropped)), dropped)
@@ -124,6 +139,7 @@ def statsmodels_expansion(
         dropped=dropped,
         static=static,
         names=names,
+        times=times,
     )
 
 

@@ -9,8 +9,16 @@ import pandas as pd
 from pandas.api.types import is_scalar
 from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
 
-from sm_whitenoise.adapters.data.series import is_array_like, is_frame, is_long_frame
-from sm_whitenoise.adapters.data.time_index import time_order
+from sm_whitenoise.adapters.data.backtests import refuse_backtest
+from sm_whitenoise.adapters.data.frames import (
+    in_pandas,
+    is_frame,
+    is_long_frame,
+    measurements,
+    read_rows,
+)
+from sm_whitenoise.adapters.data.series import is_array_like
+from sm_whitenoise.adapters.data.time_index import frame_times, time_order
 from sm_whitenoise.adapters.dispatch import expand, is_series
 from sm_whitenoise.errors import WhiteNoiseError
 
@@ -36,18 +44,18 @@ def _inputs(data: Any, joint: bool) -> Named:
         expansion = expand(data)
         return [(expansion.name or expansion.model or "series", expansion)]
     if is_long_frame(data):
-        return _groups(_in_pandas(data).groupby("unique_id", observed=True, dropna=False), joint)
+        return _groups(in_pandas(data).groupby("unique_id", observed=True, dropna=False), joint)
     if joint and getattr(data, "ndim", 2 if is_frame(data) else 1) == 2:
         return [("all columns", data)]
-    if isinstance(data, pd.DataFrame):
-        return list(data.items())
+    if is_frame(data):
+        # The columns share their times, which are read once.
+        rows = read_rows(data)
+        return [(label, rows._replace(values=column)) for label, column in rows.values.items()]
     if isinstance(data, pd.Series) and data.dtype == object and _holds_inputs(data):
         return list(data.items())
     is_objects = isinstance(data, np.ndarray) and data.dtype == object and data.ndim == 1
     if (is_objects or isinstance(data, list | tuple)) and _holds_inputs(data):
         return _listed(data)
-    if is_frame(data):
-        return [(column, data[column]) for column in data.columns]
     if isinstance(data, np.ndarray) and data.ndim == 2:
         return list(enumerate(data.T))
     name = getattr(data, "name", None)
@@ -73,13 +81,6 @@ def _listed(items: Any) -> Named:
     return list(zip(names, items, strict=True)) if distinct else list(enumerate(items))
 
 
-def _in_pandas(frame: Any) -> Any:
-    if isinstance(frame, pd.DataFrame):
-        return frame
-    # Through NumPy, since polars' own conversion needs pyarrow.
-    return pd.DataFrame({column: frame[column].to_numpy() for column in frame.columns})
-
-
 def _groups(grouped: Any, joint: bool) -> Named:
     """Name each series by its group, and by its column too if there are several."""
     inputs: Named = []
@@ -100,16 +101,15 @@ def _groups(grouped: Any, joint: bool) -> Named:
 
 
 def _dated(frame: Any) -> Any:
-    """Order and index the rows by their ``ds`` column, or by their only column of dates."""
-    times = [label for label in frame if label == "ds"]
-    if not times and frame.index.nlevels == 1 and frame.index.dtype.kind in "iu":
-        times = [label for label, dtype in frame.dtypes.items() if _is_date(dtype)]
-    if len(times) != 1:
-        return frame
-    frame = frame.set_index(times[0])
+    """Order and index a group's rows by their ``ds`` column, or by the column that is the time."""
+    refuse_backtest(frame)
+    if "ds" in frame.columns:
+        frame = frame.set_index("ds")
+    else:
+        times = frame_times(frame)
+        frame = measurements(frame, times)
+        if times.index is None:
+            return frame
+        frame = frame.set_axis(times.index)
     order = time_order(frame.index)
     return frame if order is None else frame.iloc[order]
-
-
-def _is_date(dtype: Any) -> bool:
-    return dtype.kind == "M" or isinstance(dtype, pd.PeriodDtype)

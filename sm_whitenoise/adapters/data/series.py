@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sm_whitenoise.adapters.data.time_index import judge_index
+from sm_whitenoise.adapters.data.backtests import refuse_backtest
+from sm_whitenoise.adapters.data.frames import Rows, is_frame, is_long_frame, read_rows
 from sm_whitenoise.adapters.data.values import as_floats, refuse_columns
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.arrays import observed_rows
-from sm_whitenoise.expansion.checks import check_variation
+from sm_whitenoise.expansion.checks import check_count, check_variation
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.support.limits import MIN_OBSERVATIONS, check_length, check_series_count
 
@@ -37,47 +38,47 @@ def is_array_like(data: Any) -> bool:
     return isinstance(data, list | tuple | range) or hasattr(data, "__array__")
 
 
-def is_long_frame(data: Any) -> bool:
-    """Return whether ``data`` stacks series by ``unique_id`` and ``ds``, as forecasters do."""
-    if not is_frame(data):
-        return False
-    levels = data.index.names if isinstance(data, pd.DataFrame) else ()
-    return "ds" in list(data.columns) and "unique_id" in [*data.columns, *levels]
-
-
-def in_time_order(data: Any) -> tuple[Any, tuple[str, ...], tuple[str, ...]]:
-    """Return the rows oldest first, with the notes and cautions that their index calls for."""
-    if not isinstance(data, pd.Series | pd.DataFrame):
-        return data, (), ()
-    reverse, notes, cautions = judge_index(data.index, "series")
-    return data.iloc[::-1] if reverse else data, notes, cautions
-
-
 def read_series(data: Any) -> Series:
     """Return one series as floats, or say what is wrong with it and where."""
     if getattr(data, "ndim", 1) == 0:
         raise WhiteNoiseError("The data are a single number. Pass a series of them.")
-    check_length(len(data))
-    data = _only_column(data)
-    ordered, notes, cautions = in_time_order(data)
-    # Converting the rows as given keeps the positions in error messages the user's own.
-    values = as_floats(data)
-    name = getattr(data, "name", None)
+    check_length(len(data.values if isinstance(data, Rows) else data))
+    _refuse_stacked(data, "Pass it to whitenoise_table, which tests each, or select one series.")
+    rows = read_rows(data)
+    column = _only_column(rows)
+    name = getattr(column, "name", None)
     name = None if name is None or name is pd.NA else str(name) or None
-    return Series(
-        values if ordered is data else values[::-1],
-        ordered.index if isinstance(data, pd.Series) else None,
-        name,
-        notes + _residual_notes([name]),
-        cautions,
+    # Converting the rows as given keeps the positions in error messages the user's own.
+    values = as_floats(column)[rows.order]
+    return Series(values, rows.labels, name, rows.notes + _residual_notes([name]), rows.cautions)
+
+
+def read_several(data: Any) -> tuple[Series, tuple[str, ...] | None]:
+    """Return the columns of a frame or a 2-D array, with their names if there are several."""
+    _refuse_stacked(
+        data,
+        "joint=True needs them side by side. In pandas, pass "
+        "data.pivot(index='ds', columns='unique_id', values='y').",
     )
+    rows = read_rows(data)
+    columns = _columns(rows.values)
+    if len(columns) < 2:
+        return read_series(data), None
+    check_length(len(data))
+    names, floats = distinct_names([label for label, _ in columns]), []
+    for name, (_, column) in zip(names, columns, strict=True):
+        try:
+            floats.append(as_floats(column)[rows.order])
+            check_variation(floats[-1][~np.isnan(floats[-1])])
+        except WhiteNoiseError as error:
+            raise WhiteNoiseError(f"In column {name!r}: {error}") from None
+    notes = rows.notes + _residual_notes(names)
+    return Series(np.column_stack(floats), rows.labels, None, notes, rows.cautions), names
 
 
 def series_expansion(data: Any, demean: bool, joint: bool = False) -> ResidualExpansion:
     """Return the expansion of a series, or with ``joint`` of columns, less any estimated mean."""
-    columns = _columns(data) if joint else []
-    names = distinct_names([label for label, _ in columns]) if len(columns) > 1 else None
-    series = read_series(data) if names is None else _read_columns(data, columns, names)
+    series, names = read_several(data) if joint else (read_series(data), None)
     values, notes = series.values, series.notes
     present = ~np.isnan(values)
     if names is None:
@@ -131,18 +132,30 @@ def _deviations(values: Array) -> Array:
     return (values - mean) - ((known - mean) / unit).mean() * unit
 
 
-def _columns(data: Any) -> list[tuple[object, Any]]:
-    """Return the label and values of each column of a frame or a 2-D array."""
+def _refuse_stacked(data: Any, remedy: str) -> None:
+    refuse_backtest(data)
     if is_long_frame(data):
-        raise WhiteNoiseError(
-            "This frame stacks its series, and joint=True needs them side by side. In pandas, pass "
-            "data.pivot(index='ds', columns='unique_id', values='y')."
-        )
-    if is_frame(data):
-        check_series_count(len(data.columns))
-        if isinstance(data, pd.DataFrame):
-            return list(data.items())
-        return [(label, data[label]) for label in data.columns]
+        raise WhiteNoiseError(f"This frame stacks its series by unique_id. {remedy}")
+
+
+def _only_column(rows: Rows) -> Any:
+    data = rows.values
+    if not is_frame(data):
+        return data
+    labels = list(data.columns)
+    if not len(data):
+        check_count(0)
+    if len(labels) != 1:
+        shown = ", ".join(map(repr, labels[:6])) + (", ..." if len(labels) > 6 else "")
+        refuse_columns(f"{len(labels)} columns ({shown})", *rows.cautions)
+    return data.iloc[:, 0]
+
+
+def _columns(data: Any) -> list[tuple[object, Any]]:
+    """Return the label and values of each column of a pandas frame or a 2-D array."""
+    if isinstance(data, pd.DataFrame):
+        check_series_count(data.shape[1])
+        return list(data.items())
     # As objects, so that one stray entry in a list does not turn every number into text.
     table = np.asanyarray(data, dtype=object if isinstance(data, list | tuple) else None)
     if table.ndim != 2:
@@ -156,33 +169,8 @@ def _columns(data: Any) -> list[tuple[object, Any]]:
     return [(f"y{at + 1}", table[:, at]) for at in range(table.shape[1])]
 
 
-def _read_columns(data: Any, columns: list[tuple[object, Any]], names: tuple[str, ...]) -> Series:
-    check_length(len(data))
-    ordered, notes, cautions = in_time_order(data)
-    floats = []
-    for name, (_, column) in zip(names, columns, strict=True):
-        try:
-            floats.append(as_floats(column))
-            check_variation(floats[-1][~np.isnan(floats[-1])])
-        except WhiteNoiseError as error:
-            raise WhiteNoiseError(f"In column {name!r}: {error}") from None
-    values = np.column_stack(floats)
-    return Series(
-        values if ordered is data else values[::-1],
-        ordered.index if isinstance(data, pd.DataFrame) else None,
-        None,
-        notes + _residual_notes(names),
-        cautions,
-    )
-
-
-def is_frame(data: object) -> bool:
-    """Return whether ``data`` is a table with named columns, from pandas, polars or the like."""
-    # A pandas Series offers its labels as attributes.
-    return hasattr(data, "columns") and not isinstance(data, pd.Series)
-
-
 def _residual_notes(names: Sequence[str | None]) -> tuple[str, ...]:
+    """Say that an earlier fit is not allowed for, if the name of a series suggests one."""
     words = (re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower() for name in names if name)
     if not any(map(_RESIDUALS.search, words)):
         return ()
@@ -190,18 +178,3 @@ def _residual_notes(names: Sequence[str | None]) -> tuple[str, ...]:
         "The name suggests a model's residuals. If so, pass the fitted result itself: as a plain "
         "series their estimation is not allowed for, and the test can miss autocorrelation.",
     )
-
-
-def _only_column(data: Any) -> Any:
-    if not is_frame(data):
-        return data
-    if is_long_frame(data):
-        raise WhiteNoiseError(
-            "This frame stacks its series by unique_id. Pass it to whitenoise_table, which tests "
-            "each, or select one series' column."
-        )
-    columns = list(data.columns)
-    if len(columns) != 1:
-        shown = ", ".join(map(repr, columns[:6])) + (", ..." if len(columns) > 6 else "")
-        refuse_columns(f"{len(columns)} columns ({shown})")
-    return data.iloc[:, 0] if isinstance(data, pd.DataFrame) else data[columns[0]]

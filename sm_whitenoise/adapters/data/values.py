@@ -12,13 +12,14 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
 
 
-def refuse_columns(found: str) -> NoReturn:
-    """Refuse several columns where one is expected."""
-    raise WhiteNoiseError(
-        f"Expected one series; got {found}. Select one column, test each with whitenoise_table, "
-        "or test them together with whitenoise_test(data, joint=True) or "
-        "check_residuals(data, joint=True)."
+def refuse_columns(found: str, *remarks: str) -> NoReturn:
+    """Refuse several columns where one is expected, adding any remarks on their rows."""
+    message = (
+        f"Expected one series; got {found}. Select one column, with its dates if it has any. Or "
+        "test each with whitenoise_table, or all together with whitenoise_test(data, joint=True) "
+        "or check_residuals(data, joint=True)."
     )
+    raise WhiteNoiseError(" ".join((message, *remarks)))
 
 
 def as_floats(data: Any) -> Array:

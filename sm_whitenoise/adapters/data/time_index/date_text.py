@@ -29,9 +29,23 @@ QUARTERS = "quarters"
 
 
 def readings(labels: Any) -> list[tuple[str, Any]]:
-    """Return each format that every label follows, with the dates that it gives."""
-    found = ((form, _parsed(labels, form)) for form in _formats(labels[0]))
-    return [(form, dates) for form, dates in found if not dates.hasnans]
+    """Return each format that nearly all the labels follow, with the dates that it gives.
+
+    A few labels may be a typing error, a total or a footer. Their dates are NaT.
+    """
+    examples = (labels[at] for at in (0, len(labels) // 2))
+    forms = dict.fromkeys(
+        (form, _has_offset(label))
+        for label in examples
+        if isinstance(label, str)
+        for form in _formats(label.strip())
+    )
+    if not forms:
+        return []
+    labels = labels.str.strip()
+    found = ((form, _parsed(labels, form, has_offset)) for form, has_offset in forms)
+    allowed = min(len(labels) // 10, 3) + len(labels) // 50
+    return [(form, dates) for form, dates in found if dates.isna().sum() <= allowed]
 
 
 def _formats(label: str) -> list[str]:
@@ -60,21 +74,21 @@ def _clock_format(clock: re.Match[str]) -> str:
     return before + (f"%I{time}{space}%p" if half else f"%H{time}")
 
 
-def _parsed(labels: Any, form: str) -> Any:
+def _parsed(labels: Any, form: str, has_offset: bool) -> Any:
     if form == QUARTERS:
         text = labels.astype(str)
         years = text.str.extract(f"({_YEAR})", expand=False)
         quarters = text.str.extract("[Qq]([1-4])(?:$|[-/ ]?\\d{4})", expand=False)
         labels, form = years + quarters.map(_FIRST_MONTHS).astype(str), "%Y-%m"
-    # A wrong format usually fails on a few labels, which is far quicker than failing on all.
+    # A wrong format usually fails on a small sample, which is far quicker than failing on all.
     for sample in (labels[:: len(labels) // 20 + 1], labels):
         dates = pd.to_datetime(sample, format=form, utc=True, errors="coerce")
-        if dates.hasnans:
+        if dates.isna().sum() > max(3, len(dates) / 4):
             return dates
     if "%y" in form:
         # Python reads 68 as 2068, and data are about the past.
         dates = dates.where(dates.year < 2040, dates - pd.DateOffset(years=100))
-    return dates if form == "ISO8601" and _has_offset(labels[0]) else dates.tz_localize(None)
+    return dates if form == "ISO8601" and has_offset else dates.tz_localize(None)
 
 
 def _has_offset(label: str) -> bool:

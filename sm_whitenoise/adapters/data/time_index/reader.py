@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sm_whitenoise.adapters.data.time_index.date_numbers import WHOLE_YEARS
 from sm_whitenoise.adapters.data.time_index.levels import Layout, Panel, read_levels
 from sm_whitenoise.adapters.data.time_index.spacing import (
     Spacing,
@@ -18,8 +19,9 @@ from sm_whitenoise.adapters.data.time_index.times import (
     Times,
     clock_changes,
     direction,
+    read_dates,
     read_times,
-    spells_months,
+    with_day_and_month_swapped,
 )
 from sm_whitenoise.numerics import Mask
 
@@ -36,6 +38,16 @@ class Timeline(NamedTuple):
     # The first row whose date is missing, and the first whose date repeats its neighbour's.
     undated: int | None = None
     repeated: int | None = None
+    # Whether the times are those of the labels with their days and months changed over.
+    swapped: bool = False
+
+    @property
+    def can_be_sorted(self) -> bool:
+        """Whether the rows are out of order, and each has a date of its own."""
+        times = self.times
+        if times is None or self.order != "shuffled" or self.undated is not None:
+            return False
+        return times.certain and len(pd.unique(times.ticks)) == len(times.ticks)
 
 
 def read_index(labels: Any, adjacent: Mask | None = None) -> Timeline:
@@ -53,9 +65,25 @@ def _read_rows(index: Any, adjacent: Mask | None = None) -> Timeline:
         return Timeline(times=times, panel=panel, entities=entities)
     if times.dates is not None and times.dates.hasnans:
         return Timeline("shuffled", times, undated=int(times.dates.isna().argmax()))
+    timeline = _timeline(times, adjacent)
+    # read_csv takes 01/02/2024 for 2 January, so the months of a year become twelve days.
+    if _count_faults(timeline) and (swapped := with_day_and_month_swapped(times)) is not None:
+        other = _timeline(swapped, adjacent)
+        if _count_faults(other) < _count_faults(timeline) / 2:
+            return other._replace(swapped=True)
+    return timeline
+
+
+def _count_faults(timeline: Timeline) -> float:
+    if timeline.order == "shuffled":
+        return np.inf
+    return 0 if timeline.spacing is None else timeline.spacing.breaks
+
+
+def _timeline(times: Times, adjacent: Mask | None) -> Timeline:
     order = direction(times)
     if order == "shuffled":
-        stacked = times.certain and len(pd.unique(times.ticks)) <= len(index) / 2
+        stacked = times.certain and len(pd.unique(times.ticks)) <= len(times.ticks) / 2
         return Timeline(order, times, panel="yes" if stacked else "no")
     if times.unit is None:
         return Timeline(order, times)
@@ -71,6 +99,17 @@ def time_order(index: Any) -> Any:
     if times is None or direction(times) == "forward":
         return None
     return np.argsort(times.ticks, kind="stable")
+
+
+def date_labels(index: Any) -> Any:
+    """Return labels for rows whose times came from columns, or None if these are not in order."""
+    timeline = read_index(index)
+    times = timeline.times
+    if times is None or timeline.order == "shuffled" or timeline.panel != "no":
+        return None
+    if isinstance(times.dates, pd.Index) and times.form != WHOLE_YEARS:
+        return times.dates.rename(index.name)
+    return index if index.nlevels == 1 else None
 
 
 def seasonal_periods(labels: Any) -> tuple[int, ...]:
@@ -92,7 +131,7 @@ def seasonal_periods(labels: Any) -> tuple[int, ...]:
     timeline = _read_rows(_as_index(labels))
     times, spacing = timeline.times, timeline.spacing
     if times is None or spacing is None:
-        return (12,) if times is not None and spells_months(times) else ()
+        return ()
     dated = np.append(True, times.ticks[1:] != times.ticks[:-1])
     if timeline.repeated is not None:
         spacing = read_spacing(times, dated[:-1] & dated[1:])
@@ -127,4 +166,4 @@ def _as_index(labels: Any) -> Any:
 def _layout(index: Any) -> Layout:
     if index.nlevels > 1:
         return read_levels(index)
-    return Layout(read_times(index.get_level_values(0)))
+    return Layout(read_dates(index.get_level_values(0)))

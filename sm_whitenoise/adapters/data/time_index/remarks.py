@@ -1,14 +1,15 @@
 """What the user is told about an index, and whether the rows are turned round."""
 
+from collections.abc import Hashable
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
-from sm_whitenoise.adapters.data.time_index.date_text import QUARTERS
-from sm_whitenoise.adapters.data.time_index.frequency import frequency
+from sm_whitenoise.adapters.data.time_index import remedies
 from sm_whitenoise.adapters.data.time_index.reader import Timeline, read_index
 from sm_whitenoise.adapters.data.time_index.spacing import Spacing
-from sm_whitenoise.adapters.data.time_index.times import Times
+from sm_whitenoise.adapters.data.time_index.times import Times, direction
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Mask
 from sm_whitenoise.support.limits import MIN_OBSERVATIONS
@@ -16,7 +17,15 @@ from sm_whitenoise.support.limits import MIN_OBSERVATIONS
 # Only a static fit, which takes no lags, still makes sense with its rows reversed.
 Source = Literal["series", "static fit", "dynamic fit"]
 
-_REVERSED = "The index runs newest first, so the data were put in time order."
+_SWAPPED = (
+    "The day and the month seem to have changed places in the dates, which are far more regular "
+    "the other way round, and were read so. Read the file with dayfirst=True (or without it, if "
+    "you passed it)."
+)
+_AS_PANEL = "pass {} to whitenoise_test or check_residuals"
+_NAMED_PANEL = "panel=(entity, time), with the names of those columns or with arrays,"
+# A regular grid that is this many times longer than the data would be mostly gaps.
+_SPARSE_GRID = 4
 
 
 class Verdict(NamedTuple):
@@ -27,143 +36,185 @@ class Verdict(NamedTuple):
     cautions: tuple[str, ...] = ()
 
 
-def judge_index(index: Any, source: Source, adjacent: Mask | None = None) -> Verdict:
-    """Judge a pandas index, or None. Rows that are not one series in time refuse a series.
+def judge_index(
+    index: Any, source: Source, adjacent: Mask | None = None, columns: tuple[Hashable, ...] = ()
+) -> Verdict:
+    """Judge a pandas index, or None. ``columns`` names those of a frame that it was made from.
 
-    A fit gets a caution instead. ``adjacent`` is False at each step across dropped rows.
+    A series whose own index shows that it is not one series in time is refused. In every other
+    case such rows get a caution. ``adjacent`` is False at each step across dropped rows.
     """
     timeline = read_index(index, adjacent)
-    if timeline.panel == "perhaps":
-        return Verdict(cautions=(_panel(index, timeline, source),))
-    fault = _fault(index, timeline, source)
-    if fault is not None and source == "series":
+    rows = _Rows(index, timeline, source, columns)
+    fault = rows.panel() if timeline.panel == "perhaps" else rows.fault()
+    if fault is not None and rows.must_refuse():
         raise WhiteNoiseError(fault)
     if fault is not None or timeline.times is None:
         return Verdict(cautions=() if fault is None else (fault,))
-    reverse, notes, cautions = _order(index, timeline, timeline.times, source)
+    reverse, notes, cautions = rows.order(timeline.times)
+    notes += (_SWAPPED,) if timeline.swapped else ()
     if timeline.repeated is not None:
-        cautions += (_repeated(timeline.repeated, timeline.times),)
+        cautions += (rows.repeated(timeline.repeated, timeline.times),)
     elif timeline.spacing is not None and timeline.spacing.is_broken:
-        notes += (_uneven(index, timeline.times, timeline.spacing, source),)
+        notes += (rows.uneven(timeline.times, timeline.spacing),)
     return Verdict(reverse, notes, cautions)
 
 
 def index_fault(index: Any) -> str | None:
     """Say why the rows of a fit are surely not one series in time, if they are not."""
-    return _fault(index, read_index(index), "dynamic fit")
+    return _Rows(index, read_index(index), "dynamic fit", ()).fault()
 
 
-def _fault(index: Any, timeline: Timeline, source: Source) -> str | None:
-    if timeline.panel == "yes":
-        return _panel(index, timeline, source)
-    if timeline.undated is not None:
-        return (
-            f"The date at position {timeline.undated} of the index is missing, so that row has no "
-            f"place in time. Fill the date in, or drop the rows that have none{_refit(source)}."
-        )
-    if timeline.order == "shuffled" and timeline.times is not None and timeline.times.certain:
-        return (
-            "The dates in the index are out of order, so neighbouring rows are not neighbours in "
-            f"time. {_sorting(index, timeline.times)}{_refit(source)}."
-        )
-    return None
-
-
-def _order(index: Any, timeline: Timeline, times: Times, source: Source) -> Verdict:
-    dated = times.unit is not None
-    if timeline.order == "reversed" and dated and source != "dynamic fit":
-        return Verdict(True, notes=(_REVERSED,))
-    if timeline.order == "reversed" and dated:
-        caution = (
-            "The index runs newest first, so the model was fitted backwards in time. "
-            f"{_sorting(index, times)}{_refit(source)}."
-        )
-        return Verdict(cautions=(caution,))
-    # Numbers that count down to zero are the row numbers of a file that was turned round.
-    backwards = timeline.order == "reversed" and source == "dynamic fit" and times.ticks[-1] > 1
-    if timeline.order != "shuffled" and not backwards:
-        return Verdict()
+def rival_notes(rivals: tuple[Hashable, ...]) -> tuple[str, ...]:
+    """Say that no time was read, if several columns could have given it."""
     note = (
-        f"The index {'runs downwards' if backwards else 'is out of order'}, and the rows were "
-        "taken as they stand. If it counts time, the test can miss autocorrelation. "
-        f"{_sorting(index, times)}{_refit(source)}."
+        f"Several columns could be the time ({', '.join(map(repr, rivals))}), so none was used, "
+        "and the rows were taken as they stand. To have their order and season checked, make the "
+        "right one the index with set_index."
     )
-    if len(pd.unique(times.ticks)) <= len(index) / 2:
-        note = (
-            "The index starts again or repeats, as in a panel, and the rows were taken as one "
-            "series. If they are several, pass a groupby, or a fit of each, to whitenoise_table."
+    return (note,) if rivals else ()
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """An index that has been read, with the sentences that can be said about it."""
+
+    index: Any
+    timeline: Timeline
+    source: Source
+    columns: tuple[Hashable, ...]
+
+    @property
+    def place(self) -> str:
+        """Where the user keeps the times."""
+        if len(self.columns) > 1:
+            return f"calendar in the columns {', '.join(map(repr, self.columns))}"
+        return f"column {self.columns[0]!r}" if self.columns else "index"
+
+    @property
+    def refit(self) -> str:
+        """The end of a remedy, for a fit."""
+        return "" if self.source == "series" else ", and fit again"
+
+    def must_refuse(self) -> bool:
+        """Return whether the fault is certain, and leaves no reading of the rows as one series."""
+        timeline, times = self.timeline, self.timeline.times
+        if self.source != "series" or self.columns or timeline.panel == "perhaps":
+            return False
+        if timeline.panel == "yes":
+            # With time as the outer level, the inner one may be parts of a day, as open and close.
+            return times is None or direction(times) == "shuffled"
+        return times is not None and times.certain
+
+    def fault(self) -> str | None:
+        """Say why the rows are not one series in time, if they are not."""
+        timeline, times = self.timeline, self.timeline.times
+        if timeline.panel == "yes":
+            return self.panel()
+        if (row := timeline.undated) is not None:
+            label = self.index[row]
+            found = f"cannot be read ({label[:40]!r})" if isinstance(label, str) else "is missing"
+            return (
+                f"The date at position {row} of the {self.place} {found}, so that row has no "
+                f"place in time. Fill the date in, or drop the rows that have none{self.refit}."
+            )
+        if timeline.order == "shuffled" and times is not None and times.certain:
+            return (
+                f"The dates in the {self.place} are out of order, so neighbouring rows are not "
+                f"neighbours in time. {self._sorting(times)}"
+            )
+        return None
+
+    def order(self, times: Times) -> Verdict:
+        """Judge which way the rows run."""
+        order, dated = self.timeline.order, times.unit is not None
+        if order == "reversed" and dated and self.source != "dynamic fit":
+            note = f"The {self.place} runs newest first, so the data were put in time order."
+            return Verdict(True, notes=(note,))
+        if order == "reversed" and dated:
+            caution = (
+                f"The {self.place} runs newest first, so the model was fitted backwards in time. "
+                f"{self._sorting(times)}"
+            )
+            return Verdict(cautions=(caution,))
+        # Numbers that count down to zero are the row numbers of a file that was turned round.
+        backwards = order == "reversed" and self.source == "dynamic fit" and times.ticks[-1] > 1
+        if order != "shuffled" and not backwards:
+            return Verdict()
+        remark = (
+            f"The {self.place} {'runs downwards' if backwards else 'is out of order'}, and the "
+            "rows were taken as they stand. If it counts time, the test can miss autocorrelation. "
+            f"{self._sorting(times)}"
         )
-    return Verdict(notes=(note,))
+        repeats = len(pd.unique(times.ticks)) <= len(self.index) / 2
+        if repeats:
+            remark = (
+                f"The {self.place} starts again or repeats, as in a panel, and the rows were taken "
+                f"as one series. If they are several, {_AS_PANEL.format(_NAMED_PANEL)}."
+            )
+        # Plain numbers in an index may only be what is left of the row numbers.
+        is_time = bool(self.columns) or (dated and self.index.dtype.kind in "iuf")
+        return Verdict(cautions=(remark,)) if repeats and is_time else Verdict(notes=(remark,))
 
-
-def _refit(source: Source) -> str:
-    return "" if source == "series" else ", and fit again"
-
-
-def _sorting(index: Any, times: Times) -> str:
-    if index.nlevels > 1:
-        return "Sort the rows by time, as by sort_index(level=...) with the levels that give it"
-    if times.form is None and not isinstance(index, pd.CategoricalIndex):
-        return "Call sort_index() on the data"
-    return f"First {_conversion(index, times)}, then call sort_index() on the data"
-
-
-def _conversion(index: Any, times: Times) -> str:
-    if index.nlevels > 1 or times.form == QUARTERS:
-        return "give the data a DatetimeIndex"
-    if isinstance(index, pd.PeriodIndex):
-        return "set data.index = data.index.to_timestamp()"
-    labels = "list(data.index)" if isinstance(index, pd.CategoricalIndex) else "data.index"
-    options = "" if times.form is None else f", format={times.form!r}"
-    options += ", utc=True" if getattr(times.dates, "tz", None) is not None else ""
-    return f"set data.index = pandas.to_datetime({labels}{options})"
-
-
-def _panel(index: Any, timeline: Timeline, source: Source) -> str:
-    levels = [_level_label(index, level) for level in timeline.entities]
-    by = f"level={levels[0] if len(levels) == 1 else levels!r}" if levels else "ids"
-    found = "marks" if timeline.panel == "yes" else "may mark"
-    remedy = f"Test each series on its own, as by whitenoise_table(data.groupby({by}))."
-    if source != "series":
-        remedy = "Fit each series on its own, and pass the fits to whitenoise_table."
-    if timeline.times is not None and len(pd.unique(timeline.times.ticks)) < MIN_OBSERVATIONS:
-        remedy = (
-            "Its series are too short to pass as a groupby to whitenoise_table: use a test made "
-            "for panels, such as Wooldridge's."
+    def panel(self) -> str:
+        """Say that the rows belong to several series, or may."""
+        timeline, index = self.timeline, self.index
+        found = "marks" if timeline.panel == "yes" else "may mark"
+        option = "panel=True" if index.nlevels == 2 and not self.columns else _NAMED_PANEL
+        remedy = f"To test them as a panel, {_AS_PANEL.format(option)}."
+        times = timeline.times
+        if times is None or len(pd.unique(times.ticks)) >= MIN_OBSERVATIONS:
+            levels = [_level_label(index, level) for level in timeline.entities]
+            by = f"level={levels[0] if len(levels) == 1 else levels!r}" if levels else "ids"
+            each = f"call whitenoise_table(data.groupby({by}))"
+            if self.source != "series":
+                each = "fit each, and pass the fits to whitenoise_table"
+            remedy += f" To test each series on its own, {each}."
+        one = f"drop that {self.place} from" if self.columns else "call reset_index(drop=True) on"
+        return (
+            f"The {self.place} {found} a panel of several series, whose rows are not one sequence "
+            f"in time. {remedy} If the rows are one series in time order, {one} the "
+            f"data{self.refit}."
         )
-    return (
-        f"The index {found} a panel of several series, whose rows are not one sequence in time. "
-        f"{remedy} If the rows are one series in time order, call reset_index(drop=True) on the "
-        f"data{_refit(source)}."
-    )
+
+    def repeated(self, row: int, times: Times) -> str:
+        """Say that several rows share a date."""
+        date = f"at position {row}" if times.dates is None else self.index[row]
+        if self.index.nlevels > 1 and times.dates is not None:
+            date = times.dates[row]
+        by = repr(list(self.columns)) if self.columns else f"level={[*range(self.index.nlevels)]}"
+        return (
+            f"The {self.place} has repeated dates, first {date}. Rows are taken as consecutive "
+            "times, so whatever the rows of one date share looks like autocorrelation. Remove any "
+            f"duplicates, or average each date with data.groupby({by}, sort=False)"
+            f".mean(numeric_only=True){self.refit}. If the rows belong to several series, "
+            f"{_AS_PANEL.format(_NAMED_PANEL)}."
+        )
+
+    def uneven(self, times: Times, spacing: Spacing) -> str:
+        """Say that dates are absent, and how to leave gaps for them where that would help."""
+        finding = (
+            f"The dates are unevenly spaced ({spacing.breaks:,} of {spacing.steps:,} steps), and "
+            "lags count rows, which can hide a correlation."
+        )
+        span = abs(float(times.ticks[-1]) - float(times.ticks[0])) * (times.unit or 0)
+        if not spacing.closes and span / spacing.step > _SPARSE_GRID * len(self.index):
+            return (
+                f"{finding} Most dates of a regular calendar are absent, so leaving gaps for them "
+                "would not help. Check that the dates were read as they were meant."
+            )
+        refit = {
+            "series": "",
+            "static fit": " Then fit again with missing='drop'.",
+            "dynamic fit": " Then fit a model that takes NaN, such as ARIMA.",
+        }
+        remedy = remedies.leaving_gaps(self.index, times, spacing, self.columns)
+        return f"{finding} To leave a gap at each absent date, {remedy}.{refit[self.source]}"
+
+    def _sorting(self, times: Times) -> str:
+        return f"{remedies.sorting(self.index, times, self.columns)}{self.refit}."
 
 
 def _level_label(index: Any, level: int) -> str | int:
     name = index.names[level]
     return name if isinstance(name, str) and index.names.count(name) == 1 else level
-
-
-def _repeated(row: int, times: Times) -> str:
-    date = f"at position {row}" if times.dates is None else times.dates[row]
-    return (
-        f"The index has repeated dates, first {date}. Rows are taken as consecutive times. Remove "
-        "duplicates, or if this is a panel, pass a groupby, or a fit of each series, to "
-        "whitenoise_table."
-    )
-
-
-def _uneven(index: Any, times: Times, spacing: Spacing, source: Source) -> str:
-    rule, on_grid = frequency(times, spacing)
-    remedy = f"call data.asfreq({rule!r})" if on_grid else f"call data.resample({rule!r}).mean()"
-    if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
-        remedy = f"{_conversion(index, times)} and {remedy}"
-    refit = {
-        "series": "",
-        "static fit": " Then fit again with missing='drop'.",
-        "dynamic fit": " Then fit a model that takes NaN, such as ARIMA.",
-    }
-    return (
-        f"The dates are unevenly spaced ({spacing.breaks:,} of {spacing.steps:,} steps), and lags "
-        f"count rows, which can hide a correlation. To leave a gap at each absent date, {remedy}."
-        f"{refit[source]}"
-    )

@@ -84,7 +84,7 @@ def _level(index: Any, position: int, coarser: list[Level]) -> Level:
             # Grouping by the year and month of an index named "date" names both levels so.
             role = _role_by_values(numbers, coarser) or role
         role = role or "number"
-    elif role != "entity" and (spelt := _spelt_out(labels)) is not None:
+    elif role != "entity" and (spelt := spelt_out(labels)) is not None:
         role, numbers = spelt
     else:
         return Level(position, role or "text", None, len(labels))
@@ -123,7 +123,7 @@ def _role_by_values(numbers: Any, coarser: list[Level]) -> str | None:
     return None
 
 
-def _spelt_out(labels: Any) -> tuple[str, Any] | None:
+def spelt_out(labels: Any) -> tuple[str, Any] | None:
     """Return the part of time that words such as "Jan" or "09:30" give, and their numbers."""
     if len(labels) > 24 * 60:
         return None

@@ -30,6 +30,9 @@ class Spacing(NamedTuple):
     @property
     def is_broken(self) -> bool:
         """Return whether there are more breaks than holidays or a rare closure explain."""
+        if self.step > 25 * DAY:
+            # One absent month puts a whole season of pairs out of step.
+            return self.breaks > 0
         if not self.closes:
             return self.breaks > max(2, _TOLERATED * self.steps)
         # Holidays cluster, so a short sample can hold more than its share.

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sm_whitenoise.adapters.data.time_index.date_numbers import number_dates
 from sm_whitenoise.adapters.data.time_index.date_text import readings
 from sm_whitenoise.numerics import Mask
 
@@ -35,7 +36,7 @@ class Times(NamedTuple):
     dates: Any = None
     # False if the labels may be no times, or may have been misread.
     certain: bool = False
-    # The format, if the labels are text.
+    # How the dates are written, if the labels are text or numbers.
     form: str | None = None
 
 
@@ -52,10 +53,33 @@ def read_times(index: Any) -> Times | None:
     if index.dtype.kind in "iuf":
         return None if index.hasnans else Times(np.asarray(index, dtype=_widest(index)))
     if index.inferred_type == "string":
-        return _text(index) if isinstance(index[0], str) else None
+        return _text(index)
     if index.dtype.kind == "M" or index.inferred_type in ("date", "datetime"):
         return _objects(index)
     return Times(index.to_numpy(float)) if index.inferred_type == "integer" else None
+
+
+def read_dates(index: Any) -> Times | None:
+    """Return the times of a flat index, taking numbers for dates where they spell them."""
+    times = read_times(index)
+    if times is None or times.unit is not None or not np.isfinite(times.ticks).all():
+        return times
+    if (spelt := number_dates(times.ticks, index.name)) is None:
+        return times
+    form, dates = spelt
+    return Times(dates.asi8, _TICKS[dates.unit], dates, form=form)
+
+
+def with_day_and_month_swapped(times: Times) -> Times | None:
+    """Return the times that 1 February for 2 January gives, on every date that can be read so."""
+    dates = times.dates
+    if not isinstance(dates, pd.DatetimeIndex) or dates.tz is not None or times.form is not None:
+        return None
+    days, months = dates.day.to_numpy(), dates.month.to_numpy()
+    days, months = np.where(days <= 12, (months, days), (days, months))
+    starts = (12 * (dates.year.to_numpy() - 1970) + months - 1).astype("M8[M]").astype("M8[D]")
+    swapped = pd.DatetimeIndex(starts + (days - 1).astype("m8[D]")) + (dates - dates.normalize())
+    return read_times(swapped)
 
 
 def direction(times: Times) -> Order:
@@ -81,16 +105,6 @@ def clock_changes(times: Times) -> Mask:
     autumn = np.isin(when.month, (3, 4, 9, 10, 11))
     changes[at[autumn & (when.day_of_week == 6) & (when.hour < 4) & (steps[at - 1] > 0)]] = True
     return changes
-
-
-def spells_months(times: Times) -> bool:
-    """Return whether plain numbers run through the months as 202412, 202501 and so on."""
-    if times.unit is not None or not 150_001 <= times.ticks[0] <= 229_912:
-        return False
-    years, months = np.divmod(times.ticks, 100)
-    steps = np.diff(12 * years + months)
-    in_order = np.isin(steps, (0, 1)).all() or np.isin(steps, (0, -1)).all()
-    return bool(in_order and years[0] != years[-1] and months.min() >= 1 and months.max() <= 12)
 
 
 def _widest(index: Any) -> type:
@@ -124,11 +138,14 @@ def _text(index: Any) -> Times | None:
 
 
 def _is_plain(form: str, dates: Any) -> bool:
-    """Return whether the text leaves out neither the century nor AM and PM."""
+    """Return whether every label was read, and none leaves out the century, or AM and PM."""
     half_days = "%H" in form and dates.hour.min() == 1 and dates.hour.max() == 12
-    return "%y" not in form and not half_days
+    return "%y" not in form and not half_days and not dates.hasnans
 
 
-def _implausibility(times: Times) -> tuple[bool, float]:
+def _implausibility(times: Times) -> tuple[int, bool, float]:
+    unread = times.dates.isna()
+    times = times._replace(ticks=times.ticks[~unread], dates=times.dates[~unread])
     steps = np.diff(np.unique(times.ticks)).astype(float)
-    return direction(times) == "shuffled", steps.max() / steps.min() if len(steps) else 1.0
+    unevenness = steps.max() / steps.min() if len(steps) else 1.0
+    return int(unread.sum()), direction(times) == "shuffled", unevenness
