@@ -10,6 +10,7 @@ import fitted_models
 import forecast_errors
 import numpy as np
 import other_fits
+import panels
 import several_series
 import short_samples
 import white_noise
@@ -24,6 +25,7 @@ from sm_whitenoise.processes import arma
 UNCORRECTED, BOOTSTRAPPED, PORTMANTEAU = "`correct=False`", "`ljung_box`", "Portmanteau"
 OMNIBUS_UNCORRECTED = "`omnibus`, `correct=False`"
 BREUSCH_GODFREY = "Breusch-Godfrey"
+PANEL, WOOLDRIDGE = "Panel `omnibus`", "Wooldridge"
 FIXED_LAGS = f"`maxcorr`, {LAGS} lags"
 
 TESTS = {
@@ -37,6 +39,8 @@ TESTS = {
     LJUNG_BOX: classical_ljung_box,
     BREUSCH_GODFREY: breusch_godfrey,
     PORTMANTEAU: classical_ljung_box,
+    PANEL: panels.omnibus,
+    WOOLDRIDGE: panels.wooldridge,
 }
 
 
@@ -57,6 +61,8 @@ class Table:
         left_out = {PORTMANTEAU} if design.squared else set()
         if design.several:
             left_out.add(DEFAULT)
+        if design.panel and not panels.has_wooldridge(design):
+            left_out.add(WOOLDRIDGE)
         return {label: TESTS[label] for label in self.tests if label not in left_out}
 
 
@@ -101,4 +107,5 @@ TABLES = [
     ),
     Table("several-size", [*_designs(several_series.NULLS), _SEASONAL_VAR, _VAR_SQUARES], _SEVERAL),
     Table("several-power", _designs(several_series.ALTERNATIVES), _SEVERAL),
+    Table("panels", panels.NULLS + panels.ALTERNATIVES, (PANEL, WOOLDRIDGE)),
 ]

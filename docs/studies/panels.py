@@ -169,5 +169,10 @@ def omnibus(design, sample):
     return Verdict(check.levels.pvalue, warned)
 
 
+def has_wooldridge(design):
+    """Differences do not remove the entities' own trends, so that test does not apply to them."""
+    return not design.process.keywords.get("trends")
+
+
 def wooldridge(design, sample):
     return Verdict(_check(sample)[0].classical.loc["wooldridge", "pvalue"])

@@ -120,7 +120,8 @@ def _run_sample(design, tests, number):
     rng = np.random.default_rng(root)
     seed = int(rng.integers(2**63))
     data = _attempt(partial(design.process, design.nobs, rng=rng), expected=Exception)
-    expansion = data if isinstance(data, Failure) else _attempt(partial(residual_expansion, data))
+    is_expanded = isinstance(data, Failure) or design.panel
+    expansion = data if is_expanded else _attempt(partial(residual_expansion, data))
     if isinstance(expansion, Failure):
         return expansion
     sample = Sample(data, expansion, seed)

@@ -119,6 +119,11 @@ def is_series(data: Any, registered: Mapping[type, Adapter] = REGISTERED) -> boo
     return _registered_adapter(data, registered) is None
 
 
+def has_registered_adapter(data: Any) -> bool:
+    """Return whether the user has said how to read this input."""
+    return _registered_adapter(data, REGISTERED) is not None
+
+
 def expand(
     data: Any,
     demean: bool = True,

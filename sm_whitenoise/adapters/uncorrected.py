@@ -25,7 +25,8 @@ _PENALIZED = (
 )
 _GROUPED = (
     "{} models the correlation within groups, so its rows are a panel, and its residuals are "
-    "correlated by design. Fit one group's series on its own, and pass that."
+    "correlated by design. whitenoise_test, check_residuals and correlogram test a panel: "
+    "pass one of them a MixedLM, or an OLS fit or bare residuals with panel=(entity, time)."
 )
 _TWO_PARTS = (
     "{} has a likelihood of its own for the zeros, whose expansion is not implemented; "
@@ -68,7 +69,8 @@ def group_cautions(model: Any) -> tuple[str, ...]:
         return ()
     caution = (
         f"The model's {len(model.group_labels):,} groups mark a panel, and its rows were taken as "
-        "one series. Fit each group's series on its own, and pass the fits to whitenoise_table."
+        "one series. For the test of a panel, leave correct=False out and pass whitenoise_test a "
+        "MixedLM, or bare residuals with panel=(entity, time)."
     )
     if hasattr(model, "exog_re") and hasattr(model, "formula"):
         caution += " Rows that its formula dropped leave no gap, since it keeps no record of them."

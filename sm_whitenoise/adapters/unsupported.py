@@ -18,9 +18,9 @@ _THETA = (
     "seasonally adjusted series, and pass that."
 )
 _PANEL = (
-    "This is a fit to a panel, whose rows are not one series in time, and removing an entity's "
-    "mean correlates its residuals by -1/(T - 1). Fit one entity's series on its own, as by OLS, "
-    "and pass that."
+    "This is a fit to a panel, whose rows are not one series in time. Only whitenoise_test, "
+    "check_residuals and correlogram take panels: pass one of them a fit of PanelOLS, "
+    "RandomEffects, PooledOLS or FirstDifferenceOLS."
 )
 _EQUATIONS = (
     "This {name} models several equations. Fit each equation on its own, as by OLS or IV2SLS, "
@@ -54,8 +54,8 @@ _REASONS = {
     "darts.models.forecasting.theta.Theta": _THETA,
     "darts.models.forecasting.theta.FourTheta": _THETA,
     "linearmodels.iv.absorbing.AbsorbingLS": (
-        "Absorbing effects correlates the residuals within each group, as in a panel. If the "
-        "rows are one series in time, fit OLS with the effects as dummies, and pass that."
+        "Absorbing effects correlates the residuals within each group, as in a panel. Fit PanelOLS "
+        "and pass that. If the rows are one series in time, fit OLS with the effects as dummies."
     ),
     "linearmodels.panel.results.PanelResults": _PANEL,
     "linearmodels.system.results.SystemResults": _EQUATIONS,
@@ -72,6 +72,10 @@ _REASONS = {
     "scipy.stats._stats_mstats_common.LinregressResult": _ESTIMATES_ONLY,
     "scipy.stats._stats_py.LinregressResult": _ESTIMATES_ONLY,
     "sklearn.base.BaseEstimator": _LEARNER,
+    "pyfixest.estimation.models.feols_.Feols": (
+        "A pyfixest fit is tested as a panel. Pass it to whitenoise_test, check_residuals or "
+        "correlogram with panel=(entity, time), the names of those two columns."
+    ),
     "sktime.forecasting.theta.ThetaForecaster": _THETA,
     "sktime.forecasting.trend._stl_forecaster.STLForecaster": _STL.format("of its residuals"),
     "statsforecast.core._StatsForecast": (

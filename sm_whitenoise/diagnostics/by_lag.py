@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from sm_whitenoise.adapters.panels.keys import PanelChoice
 from sm_whitenoise.methods.core.registry import MethodChoice
 from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.methods.weighted import Weights
 from sm_whitenoise.pipeline.bands import bands, running_maxima
 from sm_whitenoise.pipeline.options import bootstrap_options, check_method_suits
+from sm_whitenoise.pipeline.panel import is_panel_call, panel_correlogram
 from sm_whitenoise.resampling.engine import BlockSize, BootstrapName
 from sm_whitenoise.resampling.multipliers import MultiplierName
 from sm_whitenoise.results.correlogram import Correlogram
@@ -98,6 +100,7 @@ def correlogram(
     max_lag: int | None = None,
     period: Period | None = None,
     min_lag: int = 1,
+    panel: PanelChoice = False,
     joint: bool = False,
     weights: Weights | None = None,
     bootstrap: BootstrapName = "dependent_wild",
@@ -120,9 +123,9 @@ def correlogram(
         The last lag. The default is the search bound of `whitenoise_test`.
     method : {"maxcorr", "omnibus", "studentized"}, optional
         The default is "maxcorr" for one series, whose simultaneous band has one width at every
-        lag, and "omnibus" for several. "omnibus" and "studentized" give each lag a width of its
-        own; both are unpublished.
-    max_lag, period, min_lag, joint, weights
+        lag, and "omnibus" for several or a panel. "omnibus" and "studentized" give each lag a
+        width of its own; both are unpublished.
+    max_lag, period, min_lag, panel, joint, weights
         What is tested, as for `whitenoise_test`.
     bootstrap, block_size, multiplier, n_resamples
         How to draw, as for `whitenoise_test`.
@@ -160,6 +163,8 @@ def correlogram(
     >>> correlogram(y, 12, rng=0).significant_lags
     [4]
     """
+    if is_panel_call(locals()):
+        return panel_correlogram(locals())
     options = bootstrap_options(locals())
     check_method_suits("correlogram", options.method, lambda method: method.gives_bands)
     return bands(options.expand(data), options)

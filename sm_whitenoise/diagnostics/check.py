@@ -1,8 +1,10 @@
 """The front door for checking a model."""
 
+from sm_whitenoise.adapters.panels.keys import PanelChoice
 from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.pipeline.check import check
 from sm_whitenoise.pipeline.options import bootstrap_options
+from sm_whitenoise.pipeline.panel import is_panel_call, panel_check
 from sm_whitenoise.results.check import ResidualCheck
 from sm_whitenoise.support.arguments import check_integer
 from sm_whitenoise.support.seeds import RandomSource
@@ -16,6 +18,7 @@ def check_residuals(
     lags: int | None = None,
     min_lag: int = 1,
     period: Period | None = None,
+    panel: PanelChoice = False,
     joint: bool = False,
     signif: float = 0.05,
     n_resamples: int = 1999,
@@ -41,6 +44,10 @@ def check_residuals(
         max-correlation test (unpublished), and no textbook test applies.
     period : int or sequence of int, optional
         The seasonal period; ``()`` means none. The default is the model's and the index's.
+    panel : bool or pair, default False
+        The entity and the time of a panel, as for `whitenoise_test`; a panel fit of linearmodels
+        or a ``MixedLM`` knows its own. The report then has Wooldridge's test beside ours, and no
+        test of the squares.
     joint : bool, default False
         Test the columns of a frame or a 2-D array together. A fit of several series needs no flag.
     signif : float, default 0.05
@@ -95,6 +102,8 @@ def check_residuals(
     >>> check_residuals(AutoReg(y, 3).fit(), rng=0).levels.conclusion
     'reject'
     """
+    if is_panel_call(locals()):
+        return panel_check(locals())
     method = "omnibus" if check_integer("min_lag", min_lag) == 1 else "studentized"
     options = bootstrap_options(locals() | {"method": method})
     return check(options.expand(data), options)

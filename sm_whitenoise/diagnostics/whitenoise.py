@@ -1,9 +1,11 @@
 """The main test."""
 
+from sm_whitenoise.adapters.panels.keys import PanelChoice
 from sm_whitenoise.methods.core.registry import MethodChoice
 from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.methods.weighted import Weights
 from sm_whitenoise.pipeline.options import bootstrap_options
+from sm_whitenoise.pipeline.panel import is_panel_call, panel_test
 from sm_whitenoise.pipeline.single import single_test
 from sm_whitenoise.resampling.engine import BlockSize, BootstrapName
 from sm_whitenoise.resampling.multipliers import MultiplierName
@@ -21,6 +23,7 @@ def whitenoise_test(
     max_lag: int | None = None,
     period: Period | None = None,
     min_lag: int = 1,
+    panel: PanelChoice = False,
     joint: bool = False,
     weights: Weights | None = None,
     bootstrap: BootstrapName = "dependent_wild",
@@ -52,7 +55,7 @@ def whitenoise_test(
         "maxcorr", "omnibus", "studentized", "box_pierce", "ljung_box", "sum_abs", "cvm", "ks",
         "sup_lm", or a function from an array ``(..., lags)`` of sqrt(n) times the
         autocorrelations to an array ``(...)`` whose large values speak against white noise. The
-        default is "maxcorr" for one series and "omnibus" for several. "omnibus" and
+        default is "maxcorr" for one series, and otherwise "omnibus". "omnibus" and
         "studentized" are this package's own, and unpublished.
     max_lag : int, optional
         The search bound of "maxcorr", "omnibus" and "studentized". The default is
@@ -65,6 +68,14 @@ def whitenoise_test(
         periods, need ``min_lag=q``. It is at most ``n // 4``, and warns with fewer than 35
         observations a step. Its correction of the draws is unpublished. Not for "omnibus", "cvm",
         "ks" or "sup_lm".
+    panel : bool or pair, default False
+        Test each entity of a panel for correlation over time, by the omnibus test with dates or
+        entities as clusters (unpublished). True reads the entity and the time off an index of two
+        levels. A pair ``(entity, time)`` names two columns or levels, or holds two arrays. Use it
+        for OLS, WLS, pyfixest's ``feols`` or bare residuals. linearmodels' ``PanelOLS``,
+        ``RandomEffects``, ``PooledOLS`` and ``FirstDifferenceOLS`` need neither, nor does a
+        ``MixedLM`` whose rows are in time order within each group. Of the other options, a panel
+        takes `lags`, `max_lag`, `period`, `n_resamples`, `demean`, `signif` and `rng`.
     joint : bool, default False
         Test the columns of a frame or a 2-D array together, cross-correlations included. A fit
         of several series, such as a VAR, needs no flag.
@@ -85,7 +96,8 @@ def whitenoise_test(
     correct : bool, default True
         False ignores that parameters were estimated, for teaching and comparison.
     demean : bool, default True
-        For a series, False takes its mean as known to be zero.
+        For a series, False takes its mean as known to be zero; for a panel of values, each
+        entity's.
     squared : bool, default False
         Test the centred squares, for left-over ARCH effects.
     signif : float, default 0.05
@@ -159,4 +171,6 @@ def whitenoise_test(
     >>> whitenoise_test(AutoReg(y, 9).fit(), method="omnibus", rng=0).conclusion
     'fail to reject'
     """
+    if is_panel_call(locals()):
+        return panel_test(locals())
     return single_test(data, bootstrap_options(locals()))

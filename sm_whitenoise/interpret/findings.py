@@ -152,13 +152,18 @@ def read(case: Case, test: Evaluation, findings: Findings) -> Reading:
         reading = Reading(
             f"There is no significant autocorrelation{where}. That does not prove there is none."
         )
+    return with_borderline_remark(reading, findings, case.signif)
+
+
+def with_borderline_remark(reading: Reading, findings: Findings, signif: float) -> Reading:
+    """Return the reading, which says so if the verdict is borderline."""
     if findings.outcome != "borderline":
         return reading
     return reading._replace(
         remarks=(
             *reading.remarks,
             "The verdict is borderline: other random draws could put the p-value on the other "
-            f"side of {format_level(case.signif)}.",
+            f"side of {format_level(signif)}.",
         )
     )
 

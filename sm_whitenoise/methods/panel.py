@@ -1,6 +1,7 @@
 """The omnibus test of a panel, whose draws flip the signs of whole clusters. It is unpublished."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Self, cast
 
 import numpy as np
@@ -12,10 +13,13 @@ from sm_whitenoise.methods.core.base import Evaluation
 from sm_whitenoise.methods.core.draws import Draws, Scoring
 from sm_whitenoise.methods.core.seasons import Seasons
 from sm_whitenoise.methods.omnibus import Omnibus
+from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling.engine import Scheme
 from sm_whitenoise.statistics.lag_selection import default_max_lag
 from sm_whitenoise.statistics.weights import inverse_root
 from sm_whitenoise.support.arguments import check_integer
+
+_CLEAR_SCORE = 2.0
 
 
 class PanelOmnibus(Omnibus):
@@ -63,6 +67,13 @@ class PanelOmnibus(Omnibus):
             "wild", 1, "rademacher", self.n_resamples, uncentred=True, cluster=panel.cluster
         )
         return Draws(panel, lags, 1, Scoring(weights, weights), scheme, self.rng, ())
+
+    def judge(self, draws: Draws, batches: Iterable[Array]) -> Evaluation:
+        """Name lag 1 where it stands out, and not a far lag that is negative on its account."""
+        test = super().judge(draws, batches)
+        # An entity's products sum to zero over all lags, once its mean has been removed.
+        is_echo = draws.acf[test.peak] < 0 and draws.observed[0] > _CLEAR_SCORE
+        return replace(test, decisive=0) if is_echo else test
 
     def retested(
         self,

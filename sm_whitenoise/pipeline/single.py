@@ -1,13 +1,15 @@
 """One input through every step, to a finished test and its result."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sm_whitenoise.errors import warn
 from sm_whitenoise.expansion import ResidualExpansion
+from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.interpret import Case
 from sm_whitenoise.interpret.findings import Findings, find, monte_carlo_error, read
 from sm_whitenoise.interpret.next_step import Reading
-from sm_whitenoise.methods.core.base import Evaluation, Method
+from sm_whitenoise.methods.core.base import Details, Evaluation, Method
 from sm_whitenoise.methods.core.null_distribution import REPORTED_LEVELS
 from sm_whitenoise.pipeline.options import Options
 from sm_whitenoise.pipeline.prepare import Prepared, prepare
@@ -38,7 +40,7 @@ class Run:
     @property
     def title(self) -> str:
         """The test's full name."""
-        return f"{self.options.method.heading} white noise test"
+        return _title(self.options.method)
 
     @property
     def lags(self) -> int:
@@ -49,6 +51,15 @@ class Run:
     def crit_value(self) -> float:
         """The critical value at the level asked for."""
         return float(self.evaluation.null.critical_value(self.options.signif))
+
+
+class Words(NamedTuple):
+    """All the text of a result: its null, its summary's first rows, its meaning and its notes."""
+
+    h0: str
+    details: Details
+    reading: Reading
+    notes: tuple[str, ...]
 
 
 def single_test(data: object, options: Options[Method]) -> WhiteNoiseTestResults:
@@ -73,29 +84,38 @@ def conclude(prepared: Prepared, options: Options[Method], evaluation: Evaluatio
 
 def result_of(run: Run, reading: Reading) -> WhiteNoiseTestResults:
     """Return the result of a finished test."""
-    evaluation, null, acf = run.evaluation, run.evaluation.null, run.evaluation.acf
-    prepared, method = run.prepared, run.options.method
-    names, (peak_row, *pair) = prepared.expansion.names, evaluation.peak
+    words = Words(_null_hypothesis(run), _details(run), reading, run.notes)
+    standardized, names = run.prepared.standardized, run.prepared.expansion.names
+    return assemble_result(run.options, standardized, run.evaluation, words, names)
+
+
+def assemble_result(
+    options: Options[Method],
+    standardized: StandardizedExpansion,
+    evaluation: Evaluation,
+    words: Words,
+    names: tuple[str, ...] | None = None,
+) -> WhiteNoiseTestResults:
+    """Put a test's numbers and its words together. Several series have ``names``."""
+    null, acf, (peak_row, *pair) = evaluation.null, evaluation.acf, evaluation.peak
     smallest = 0.0 if null.n_draws is None else 1 / (null.n_draws + 1)
     return WhiteNoiseTestResults(
         statistic=float(evaluation.statistic),
         pvalue=null.pvalue,
-        crit_value=run.crit_value,
+        crit_value=float(null.critical_value(options.signif)),
         df=None if null.law is None else null.law.df,
-        signif=float(run.options.signif),
-        method=method.label,
-        title=run.title,
-        h0=_null_hypothesis(run),
-        lags=run.lags,
+        signif=float(options.signif),
+        method=options.method.label,
+        title=_title(options.method),
+        h0=words.h0,
+        lags=evaluation.chosen_lag or len(acf),
         min_lag=evaluation.min_lag,
         peak_lag=peak_row + 1,
         peak_pair=None if names is None else (names[pair[0]], names[pair[1]]),
         pattern=evaluation.pattern,
-        advice=reading.advice,
-        nobs=run.prepared.standardized.nobs,
-        acf=labelled_acf(
-            acf if names is None else prepared.standardized.unmixed().acf(len(acf)), names
-        ),
+        advice=words.reading.advice,
+        nobs=standardized.nobs,
+        acf=labelled_acf(acf if names is None else standardized.unmixed().acf(len(acf)), names),
         null_distribution=null.draws,
         pvalue_se=monte_carlo_error(evaluation) if null.random else None,
         pvalue_all_lags=evaluation.pvalue_all_lags,
@@ -108,12 +128,16 @@ def result_of(run: Run, reading: Reading) -> WhiteNoiseTestResults:
         block_size=null.block_size,
         n_resamples=null.n_draws,
         seed=null.seed,
-        notes=run.notes,
-        _details=_details(run),
+        notes=words.notes,
+        _details=words.details,
         _law=null.law,
-        _clearest=reading.clearest,
-        _meaning=reading.meaning,
+        _clearest=words.reading.clearest,
+        _meaning=words.reading.meaning,
     )
+
+
+def _title(method: Method) -> str:
+    return f"{method.heading} white noise test"
 
 
 def _null_hypothesis(run: Run) -> str:

@@ -11,7 +11,7 @@ from sm_whitenoise.results.canvas import Size
 from sm_whitenoise.results.display import Code, ShowsSummary, Tone
 from sm_whitenoise.results.formatting import format_name, format_pvalue
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
-from sm_whitenoise.results.panels import BandPanel, Trace
+from sm_whitenoise.results.panels import BandPanel, EntityTrace, Trace
 from sm_whitenoise.statistics.classical import ClassicalTest
 
 if TYPE_CHECKING:
@@ -100,11 +100,12 @@ class ResidualCheck(ShowsSummary):
         The same test of their squares, which the report calls "Changing variance". None, with a
         note, if they are not tested.
     published : WhiteNoiseTestResults or None
-        Hill and Motegi's test of the residuals, to cite. None for several series.
+        Hill and Motegi's test of the residuals, to cite. None for several series or a panel.
     classical : pandas.DataFrame
         The ``statistic`` and ``pvalue`` of each textbook test that applies: ``ljung_box``;
         ``breusch_godfrey`` for least-squares regressions; and ``durbin_watson`` for those without
         a lagged outcome. The Durbin-Watson p-value is two-sided, and exact up to 500 observations.
+        A panel has only ``wooldridge``, unless its entities have trends or slopes of their own.
         The frame is empty with `min_lag`, and in a check stored by version 0.2.
     notes : tuple of str
         What else to know, including every warning that was issued.
@@ -125,7 +126,7 @@ class ResidualCheck(ShowsSummary):
     classical: pd.DataFrame
     notes: tuple[str, ...]
     _report: Report
-    _trace: Trace
+    _trace: Trace | EntityTrace
     _bands: tuple[BandPanel, ...]
 
     @classmethod

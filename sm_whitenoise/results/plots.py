@@ -22,7 +22,7 @@ from sm_whitenoise.results.canvas import (
     time_axis,
 )
 from sm_whitenoise.results.formatting import format_level, format_pvalue
-from sm_whitenoise.results.panels import BandPanel, NullPanel, Overview, Trace
+from sm_whitenoise.results.panels import BandPanel, EntityTrace, NullPanel, Overview, Trace
 from sm_whitenoise.statistics.laws import Law
 
 if TYPE_CHECKING:
@@ -67,22 +67,32 @@ def overview(panels: Overview, fig: Any, figsize: Size | None) -> "Figure":
 
 
 def check(
-    title: str, trace: Trace, bands: Sequence[BandPanel], fig: Any, figsize: Size | None
+    title: str,
+    trace: Trace | EntityTrace,
+    bands: Sequence[BandPanel],
+    fig: Any,
+    figsize: Size | None,
 ) -> "Figure":
     """Draw the residuals and their Q-Q plot above the correlograms of a check."""
-    fig = new_figure(fig, figsize, (11, 7.5 + len(trace.names or ()) / 6), title)
+    lanes = len(trace.names or ()) if isinstance(trace, Trace) else 0
+    fig = new_figure(fig, figsize, (11, 7.5 + lanes / 6), title)
     rows = fig.add_gridspec(2, 1, height_ratios=[3, 4])
     upper, lower = (
         rows[0].subgridspec(1, 2, width_ratios=[3, 1]),
         rows[1].subgridspec(1, len(bands)),
     )
-    _trace(trace, fig.add_subplot(upper[0]))
+    if isinstance(trace, Trace):
+        _trace(trace, fig.add_subplot(upper[0]))
+    else:
+        _entities(trace, fig.add_subplot(upper[0]))
     for column, panel in enumerate(bands):
         ax = fig.add_subplot(lower[column])
         correlogram(panel, ax)
         if column and panel.names is None:
             ax.set_ylabel("Autocorrelation of the squares")
-    _quantiles(trace.values, fig.add_subplot(upper[1]))
+    _quantiles(
+        trace.values if isinstance(trace, Trace) else trace.pooled, fig.add_subplot(upper[1])
+    )
     return fig
 
 
@@ -104,6 +114,18 @@ def _trace(trace: Trace, ax: Any) -> None:
         ax.plot(times[rows], columns[rows, series] + lanes[series], "o", **ring)
         ax.legend(fontsize=8)
     finished(ax, title[:1].upper() + title[1:])
+
+
+def _entities(trace: EntityTrace, ax: Any) -> None:
+    times, spread = time_axis(trace.labels, len(trace.values), ax), trace.spread
+    style = {"color": BAND, "alpha": 0.3, "linewidth": 0, "label": "±1 sd in each period"}
+    ax.fill_between(times, -spread, spread, **style)
+    ax.plot(times, trace.values, color=DATA, linewidth=0.6, alpha=0.6)
+    ax.axhline(0, color=GUIDE, linewidth=0.6)
+    if times.dtype.kind in "iuf" and not (times % 1).any():
+        ax.locator_params(axis="x", integer=True)
+    ax.set_ylabel("Standard deviations")
+    finished(ax, trace.title, legend_columns=1)
 
 
 def _in_standard_units(columns: Array) -> Array:

@@ -53,7 +53,6 @@ REFUSED = {
     "GeneralizedPoisson": lambda: sm.GeneralizedPoisson(COUNTS, X).fit(disp=False),
     "ZeroInflatedPoisson.*zeros": lambda: sm.ZeroInflatedPoisson(COUNTS, X).fit(disp=False),
     "GEE.*panel": lambda: sm.GEE(Y, X, GROUPS, cov_struct=sm.cov_struct.Exchangeable()).fit(),
-    "MixedLM.*panel": lambda: sm.MixedLM(Y, X, GROUPS).fit(),
     "penalty shrinks": lambda: additive(Y, alpha=100.0).fit(),
     "penalty shrinks this": lambda: additive(COUNTS, alpha=100.0, family=POISSON.family).fit(),
     "freq_weights": lambda: sm.GLM(Y, X, freq_weights=COUNTS + 1).fit(),

@@ -80,8 +80,7 @@ def test_panels_systems_and_unfitted_models_are_refused():
     panel = FRAME.set_axis(pd.MultiIndex.from_product([range(30), range(10)]))
     groups = pd.DataFrame({"group": pd.Categorical(np.arange(300) // 10)}, FRAME.index)
     refused = [
-        (linearmodels.PanelOLS.from_formula("y ~ x + EntityEffects", panel).fit(), "panel"),
-        (linearmodels.RandomEffects.from_formula("y ~ x", panel).fit(), "panel"),
+        (linearmodels.BetweenOLS.from_formula("y ~ x", panel).fit(), "panel.*PanelOLS"),
         (linearmodels.FamaMacBeth.from_formula("y ~ x", panel).fit(), "panel"),
         (iv.AbsorbingLS(FRAME.y, FRAME.x, absorb=groups).fit(), "Absorbing.*dummies"),
         (linearmodels.SUR.from_formula({"a": "y ~ past", "b": "x ~ first"}, FRAME).fit(), "equat"),

@@ -49,10 +49,11 @@ def _differenced(model: Any, entity: Array) -> str | None:
         return None
     varying = f".dataframe.drop(columns={fixed!r})" if fixed else ""
     if not getattr(model, "time_effects", False):
-        return f"FirstDifferenceOLS(fit.model.dependent, fit.model.exog{varying}).fit()"
+        return f"FirstDifferenceOLS(fit.model.dependent,\n    fit.model.exog{varying}).fit()"
     return (
-        "PanelOLS(fit.model.dependent.first_difference(), "
-        f"fit.model.exog.first_difference(){varying}, time_effects=True, drop_absorbed=True).fit()"
+        "PanelOLS(fit.model.dependent.first_difference(),\n"
+        f"    fit.model.exog.first_difference(){varying},\n"
+        "    time_effects=True, drop_absorbed=True).fit()"
     )
 
 
@@ -67,7 +68,7 @@ def least_squares(fit: Any, source: Source) -> Library:
         elif name is not None and source.index is not None and name in source.index.names:
             entity = f"fit.resid.index.get_level_values({name!r})"
         groups = f"pd.factorize({entity})[0]"
-        return f'fit.model.fit(cov_type="cluster", cov_kwds={{"groups": {groups}}})'
+        return f'fit.model.fit(cov_type="cluster",\n    cov_kwds={{"groups": {groups}}})'
 
     cov_type = fit.cov_type.lower()
     return Library(

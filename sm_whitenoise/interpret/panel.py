@@ -1,0 +1,297 @@
+"""What to say about the test of a panel: its doubts, its meaning, the next step and the report."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from sm_whitenoise.expansion.clusters import LONG_PANEL, StandardizedPanel
+from sm_whitenoise.expansion.panel import PanelExpansion
+from sm_whitenoise.interpret.findings import Findings, is_borderline, with_borderline_remark
+from sm_whitenoise.interpret.next_step import Reading
+from sm_whitenoise.methods.core.base import Evaluation
+from sm_whitenoise.methods.panel import cluster_count, smallest_pvalue
+from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.results.check import Comparison, Outcome, Report, Verdict
+from sm_whitenoise.results.display import Rows
+from sm_whitenoise.results.formatting import (
+    format_label,
+    format_lag_set,
+    format_lags,
+    format_list,
+    format_pvalue,
+)
+from sm_whitenoise.statistics.wooldridge import Wooldridge
+
+# Differences of AR(1) errors have a slope of (rho - 1) / 2, so this stands for rho = 0.75.
+_NEAR_RANDOM_WALK = -0.125
+_FEW_ENTITIES = 20
+_OWN_TERMS = {
+    "nothing": "",
+    "mean": "each entity's mean",
+    "trend": "each entity's mean and trend",
+    "slopes": "each entity's own coefficients",
+}
+_ASSUMES = {
+    "date": "entities may be correlated at the same date, but not across dates",
+    "entity": "assumes that entities are independent of one another",
+}
+NO_SQUARES = "Changing variance is not tested in a panel. The verdict allows for it."
+
+
+class WithoutDominant(NamedTuple):
+    """The entities that hold a large share of the sum of squares, and the p-value without them."""
+
+    entities: Mask
+    pvalue: float
+
+
+class PanelCase(NamedTuple):
+    """A finished test of a panel, its level, and the other tests that help to read it."""
+
+    standardized: StandardizedPanel
+    test: Evaluation
+    signif: float
+    wooldridge: Wooldridge | None
+    dominant: WithoutDominant | None
+
+    @property
+    def panel(self) -> PanelExpansion:
+        """The panel as it was read."""
+        return self.standardized.panel
+
+    @property
+    def rejects(self) -> bool:
+        """Whether the p-value is at most the level."""
+        return self.test.pvalue <= self.signif
+
+
+def find(case: PanelCase) -> Findings:
+    """Judge the test. What may have caused its verdict makes that inconclusive."""
+    shocks = _common_shock_cautions(case.standardized, case.test.acf)
+    about_dominant, hidden = _on_dominant_entities(case)
+    floor_notes, few = _on_few_clusters(case)
+    outcome: Outcome = "found" if case.rejects else "not found"
+    if case.panel.cautions or hidden or (shocks and case.rejects):
+        outcome = "inconclusive"
+    elif is_borderline(case.test, case.signif):
+        outcome = "borderline"
+    notes = case.panel.notes + _short_entity_notes(case.standardized) + about_dominant + floor_notes
+    return Findings(outcome, notes, case.panel.cautions + shocks + hidden + few, hidden)
+
+
+def _common_shock_cautions(standardized: StandardizedPanel, acf: Array) -> tuple[str, ...]:
+    """Warn if the dates' mean residuals differ clearly, and by enough to move the verdict."""
+    panel = standardized.panel
+    if standardized.cluster == "date" or panel.time_effects:
+        return ()
+    scores = panel.root_weights * standardized.resid
+    sums, squares = np.bincount(panel.period, scores), np.bincount(panel.period, scores**2)
+    dates = np.count_nonzero(squares)
+    statistic = np.sum(sums[squares > 0] ** 2 / squares[squares > 0])
+    # Serial correlation links the dates' means, which widens the chi-square law (Satterthwaite).
+    widening = 1 + 2 * acf @ acf
+    chance = widening * special.chdtri(dates / widening, 0.005)
+    if statistic < max(chance, dates + np.sqrt(len(scores)) / 2):
+        return ()
+    remedy = "Add time effects to the model" if panel.model else "Subtract each date's mean"
+    return (
+        "The entities share common time shocks, and there are no time effects. With fewer than "
+        f"{LONG_PANEL} periods such shocks look like serial correlation, so the test can reject "
+        f"uncorrelated errors. {remedy}, and test again.",
+    )
+
+
+def _short_entity_notes(standardized: StandardizedPanel) -> tuple[str, ...]:
+    informative, terms = standardized.fitted.informative, standardized.fitted.own.shape[1]
+    if informative.all():
+        return ()
+    count = np.count_nonzero(~informative)
+    return (
+        f"{count:,} of the {len(informative):,} entities {'is' if count == 1 else 'are'} too short "
+        f"to count, with fewer than {terms + 3 if terms else 2} rows.",
+    )
+
+
+def _on_dominant_entities(case: PanelCase) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return a note on the dominant entities, or a caution if they hide a clear rejection."""
+    if case.dominant is None:
+        return (), ()
+    panel, resid, entities = case.panel, case.standardized.resid, case.dominant.entities
+    rows, one = entities[panel.entity], int(entities.sum()) == 1
+    largest = np.where(rows, np.abs(resid), 0).argmax()
+    names = format_list([format_label(label) for label in panel.entity_labels[entities]])
+    fact = (
+        f"{'Entity' if one else 'Entities'} {names} hold{'s' * one} {np.mean(rows * resid**2):.0%} "
+        f"of the sum of squares. Without {'it' if one else 'them'} "
+        f"p = {format_pvalue(case.dominant.pvalue)}."
+    )
+    if case.rejects or case.dominant.pvalue > case.signif / 5:
+        return (fact,), ()
+    where = (panel.entity_labels[panel.entity[largest]], panel.period_labels[panel.period[largest]])
+    return (), (
+        f"The result is inconclusive. {fact} Check the largest residual, that of "
+        f"{' at '.join(map(format_label, where))}. If the data are right, take logs or use weights "
+        "so that the entities count more equally.",
+    )
+
+
+def _on_few_clusters(case: PanelCase) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return a note if the p-value is near its floor, or a caution if the floor is high."""
+    count = cluster_count(case.standardized, len(case.test.acf))
+    floor, by_date = smallest_pvalue(count), case.standardized.cluster == "date"
+    fact = (
+        f"With {count} {'dates' if by_date else 'entities'} as clusters, the p-value can hardly "
+        f"fall below {floor:.2g}, however strong the correlation."
+    )
+    if floor > case.signif / 5:
+        remedy = "more periods" if by_date else "more entities or periods"
+        return (), (f"There are too few clusters for a firm verdict. {fact} Use {remedy}.",)
+    return (fact,) * (0.001 < floor > case.test.pvalue / 3), ()
+
+
+def read(case: PanelCase, findings: Findings) -> Reading:
+    """Say what the verdict means, and after a rejection what to do."""
+    panel, acf = case.panel, case.test.acf
+    what = "differenced errors" if panel.differenced else "errors" if panel.model else "values"
+    if findings.outcome == "inconclusive":
+        return Reading("The verdict cannot be trusted as it stands: see the note below.")
+    if not case.rejects:
+        reading = Reading(
+            f"There is no significant correlation over time in an entity's {what}. That does not "
+            "prove there is none.",
+            _could_have_missed(case),
+        )
+        return with_borderline_remark(reading, findings, case.signif)
+    row, (step, code) = case.test.peak[0], _next_step(case)
+    reading = Reading(
+        f"An entity's {what} are correlated over time: {acf[row]:.2f} at lag {row + 1}.",
+        _meaning(case),
+        " ".join([step, *code.split()]),
+        f"{acf[row]:.3f} at lag {row + 1}",
+    )
+    return with_borderline_remark(reading, findings, case.signif)
+
+
+def _could_have_missed(case: PanelCase) -> tuple[str, ...]:
+    """Give the correlation that is found in about four samples of five."""
+    error = np.sqrt(case.standardized.cluster_sums(len(case.test.acf)).variances[0])
+    size = min((1.25 - special.ndtri(case.signif / 2)) * error, 0.9)
+    remark = f"The test could have missed a correlation as large as {size:.1f}."
+    return (remark,) * bool(size >= 0.25)
+
+
+def _meaning(case: PanelCase) -> tuple[str, ...]:
+    panel, acf, remarks = case.panel, case.test.acf, []
+    if panel.differenced and acf[0] < -0.35:
+        remarks.append(
+            "Differencing uncorrelated errors itself gives -0.5 at lag 1, so a fit in levels with "
+            "entity effects may be more precise."
+        )
+    elif not (panel.own.size or panel.differenced) and acf.min() > acf[0] / 2 > 0:
+        remarks.append("It hardly fades, as when each entity has an effect that the model lacks.")
+    elif panel.own.size and acf[0] > 0 > acf.min():
+        remarks.append("Removing each entity's mean lowers it, and turns far lags negative.")
+    if np.abs(acf).max() < 0.1:
+        remarks.append("The correlation is tiny, so it may not matter.")
+    if case.standardized.cluster == "entity":
+        remarks.append(
+            "In so short a panel, a shock that hits entities unequally would look the same."
+        )
+    return tuple(remarks)
+
+
+def _next_step(case: PanelCase) -> tuple[str, str]:
+    """Return what to do after a rejection, and any code that does it."""
+    panel = case.panel
+    (clustered, differenced, already_robust), count = panel.refits, len(panel.entity_labels)
+    step, code = "Cluster the standard errors by entity", clustered
+    if count < _FEW_ENTITIES:
+        step += f", though with {count} entities they will be rough"
+    if already_robust:
+        step, code = "The fit's standard errors already allow for this", None
+    slope = -0.5 if case.wooldridge is None or panel.differenced else case.wooldridge.slope
+    if slope > _NEAR_RANDOM_WALK and case.test.acf[0] > 0:
+        better = "The errors are close to a random walk, so a fit in first differences is better"
+        if differenced is None:
+            step = f"{better}. In levels: {step[0].lower()}{step[1:]}"
+        else:
+            step, code = f"{step}. {better}", differenced
+    return (f"{step}.", "") if code is None else (f"{step}:", code)
+
+
+def about(standardized: StandardizedPanel, lags: int) -> Rows:
+    """Return the rows that describe the panel, and how it was tested."""
+    panel, cluster = standardized.panel, standardized.cluster
+    periods = panel.period_labels[np.bincount(panel.period) > 0]
+    entities, first, last = panel.entity_labels, format_label(periods[0]), format_label(periods[-1])
+    entity, time = (
+        f" ({format_label(name)})" if name else "" for name in (entities.name, periods.name)
+    )
+    balance = "" if len(panel.resid) == len(entities) * len(periods) else ", unbalanced"
+    tested = "residuals" if panel.model else "values"
+    tested = "weighted " * bool(np.ptp(panel.root_weights) > 1e-9) + tested
+    tested += " in first differences" * panel.differenced
+    slopes = "the regressors" * bool(standardized.fitted.common.size)
+    fitted = [_OWN_TERMS[panel.own_kind], "time effects" * panel.time_effects, slopes]
+    count, units = cluster_count(standardized, lags), "dates" if cluster == "date" else "entities"
+    return [
+        ("Entities", f"{len(entities):,}{entity}"),
+        ("Periods", f"{len(periods):,}{time}, {first} to {last}{balance}"),
+        ("Tested", f"{standardized.nobs:,} {tested}"),
+        ("Allowed for", format_list([each for each in fitted if each] or ["no estimation"])),
+        ("Clusters", f"{count:,} {units}; {_ASSUMES[cluster]}"),
+    ]
+
+
+def subject(panel: PanelExpansion) -> str:
+    """Return the model and the series, as far as they are known."""
+    return " for ".join(filter(None, (panel.model, panel.name))) or "unnamed panel"
+
+
+def null_hypothesis(panel: PanelExpansion, lags: int) -> str:
+    """Return the null, which for a fit in differences is about the differenced errors."""
+    what = " of the differenced errors" * panel.differenced
+    return f"H_0: no autocorrelation{what} within entities at {format_lags(1, lags)}"
+
+
+def compose(case: PanelCase, findings: Findings, reading: Reading, marked: Mask) -> Report:
+    """Decide everything that the report on a panel says."""
+    panel, test, lags = case.panel, case.test, len(case.test.acf)
+    evidence = f"at {format_lags(1, lags)}"
+    if findings.outcome == "inconclusive":
+        evidence = "see the note below"
+    elif case.rejects:
+        evidence = f"at {format_lag_set((np.flatnonzero(marked) + 1).tolist())}"
+    tests = [Comparison("Panel omnibus (unpublished)", test.pvalue, "gives the verdict above")]
+    if case.wooldridge is not None:
+        label = f"Wooldridge, F = {case.wooldridge.statistic:.4g}"
+        variant = f"as plm's pwfdtest(h0='{'fd' if panel.differenced else 'fe'}')"
+        tests.append(Comparison(label, case.wooldridge.pvalue, variant))
+    said = [" ".join([reading.finding, *reading.remarks])]
+    if panel.differenced and not case.rejects:
+        said[0] += " Uncorrelated differences mean that the errors in levels are a random walk."
+    step, code = _next_step(case) if case.rejects else ("Nothing here calls for a change.", "")
+    if findings.outcome == "inconclusive":
+        step, code = "Follow the note below.", ""
+    elif case.wooldridge is not None and (case.wooldridge.pvalue <= case.signif) != case.rejects:
+        said.append(_disagreement(case))
+    return Report(
+        subject(panel),
+        (Verdict("Autocorrelation", findings.outcome, test.pvalue, evidence),),
+        tuple(tests),
+        tuple(about(case.standardized, lags)),
+        tuple(said),
+        step,
+        code,
+    )
+
+
+def _disagreement(case: PanelCase) -> str:
+    if case.rejects:
+        return "Wooldridge's test misses this. It looks only at neighbouring differences."
+    return (
+        "Wooldridge's test rejects, but it also does so when the variance changes over time, when "
+        "entities share shocks, or when a few entities dominate. Clustered standard errors are "
+        "safe in either case."
+    )
