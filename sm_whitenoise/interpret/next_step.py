@@ -111,13 +111,16 @@ def _for_the_mean(case: Case, rejection: Evaluation) -> tuple[str, str]:
         return "The fit's standard errors already allow for autocorrelation.", search
     meaning = "The fit's standard errors and p-values cannot be trusted."
     first = float(own_lags(rejection.acf)[0].mean())
-    if expansion.standard_errors is None or abs(first) > _MOST_FOR_HAC:
+    if expansion.standard_errors is None:
         return meaning, search
+    beyond_hac = f"{meaning} Nor can HAC standard errors, with so much correlation for the sample."
+    if abs(first) > _MOST_FOR_HAC:
+        return beyond_hac, search
     # Andrews' (1991) rule for an AR(1). Bartlett's weights fade, so reach well past a remote lag.
     for_first = 1.1447 * (expansion.nobs * (2 * first / (1 - first**2)) ** 2) ** (1 / 3)
     bandwidth = max(round(for_first), 3 * (rejection.peak[0] + 1))
     if bandwidth > expansion.nobs / 5:
-        return meaning, search
+        return beyond_hac, search
     options = f"cov_type='HAC', cov_kwds={{'maxlags': {bandwidth}}}"
     if expansion.family == "instruments":
         options = f"cov_type='kernel', bandwidth={bandwidth}"

@@ -71,13 +71,14 @@ def compose(
         where = name_rows(case.expansion, test.dominant.rows)
         where += " (regressors)" * (test.dominant.rows == test.dominant.in_regressors)
         verdicts.append(Verdict("Dominant value", "found", None, f"at {where}"))
-    own = case.method.heading.split()[0] + " (unpublished)" * case.method.unpublished
+    own = case.method.name.capitalize() + " (unpublished)" * case.method.unpublished
     others = [*([] if published is None else [_cited(published)]), *map(_textbook, classical)]
     dissent = [other for other in others if (other.row.pvalue <= case.signif) != levels.rejects]
     why, is_mixed = _disagreement(levels, squares, published, classical, dissent)
     findings = [" ".join([*_finding(levels), *levels.reading.remarks]), why]
-    if squares is not None and squares.rejects:
-        spells = "The variance changes in a way that earlier values predict."
+    if squares is not None and (squares.rejects or squares.findings.outcome == "borderline"):
+        changes = "changes" if squares.findings.outcome == "found" else "may change"
+        spells = f"The variance {changes} in a way that earlier values predict."
         findings.append(" ".join([spells, *squares.reading.remarks]))
     return Report(
         subject,
@@ -116,7 +117,7 @@ def _finding(levels: Judged) -> list[str]:
     """Put the largest marked correlation in words, or say what a pass could have missed."""
     case, names = levels.case, levels.case.expansion.names
     if not levels.rejects:
-        return _could_have_missed(case, levels.test) * (levels.findings.outcome != "inconclusive")
+        return [] if levels.findings.outcome == "inconclusive" else _could_miss(case, levels.test)
     (row, *pair), value = _lead(levels)
     later, earlier = "value" if case.expansion.model is None else "residual", "the one"
     if names is not None:
@@ -127,7 +128,7 @@ def _finding(levels: Judged) -> list[str]:
     return [f"Each {later} tends to {link} {earlier} {when}."]
 
 
-def _could_have_missed(case: Case, test: Evaluation) -> list[str]:
+def _could_miss(case: Case, test: Evaluation) -> list[str]:
     """Give the AR(1) coefficient that is missed in one sample of four (formulas.md, 'A pass')."""
     count, standardized = case.standardized.n_series, case.standardized
     free = max(standardized.nobs - standardized.jacobian.shape[-1] - 5, 1)
@@ -137,7 +138,7 @@ def _could_have_missed(case: Case, test: Evaluation) -> list[str]:
         f"With {standardized.nobs} observations, the test could have missed a correlation as large "
         f"as {min(size, 0.9):.1f}."
     )
-    return [sentence] * bool(size >= 0.25)
+    return [sentence] if size >= 0.25 else []
 
 
 def _mean_rows(case: Case) -> Rows:
@@ -189,15 +190,9 @@ def _disagreement(
         if max(other.reach for other in dissent) < levels.marked[0][0] + 1:
             reason = "by looking only at earlier lags"
         return f"The {tests} miss{'es' * one} this, {reason}.", False
-    cited = (
-        published
-        if published is not None and published.test.pvalue <= published.case.signif
-        else None
-    )
-    own = levels.case.method.name
     rejecting = {test.name for test in classical if test.pvalue <= levels.case.signif}
     regressors = levels.case.standardized.jacobian.shape[-1] - expansion.n_arma_terms
-    if cited is not None and not _is_doubted(cited):
+    if published is not None and published.rejects and not _is_doubted(published):
         reason = ""
     elif levels.test.dominant is not None:
         reason = "can be misled by a dominant value"
@@ -211,10 +206,8 @@ def _disagreement(
         reason = ""
     if reason:
         return f"The {tests} reject{'s' * one}, but {reason}.", False
-    return (
-        f"The evidence is mixed: the {tests} reject{'s' * one}, and the {own} test does not.",
-        True,
-    )
+    own = f"the {levels.case.method.name} test"
+    return f"The evidence is mixed: the {tests} reject{'s' * one}, and {own} does not.", True
 
 
 def _next_step(levels: Judged, squares: Judged | None, is_mixed: bool) -> str:
@@ -230,7 +223,7 @@ def _next_step(levels: Judged, squares: Judged | None, is_mixed: bool) -> str:
     steps = [levels.reading.advice, variance]
     if not levels.rejects and (is_mixed or levels.findings.outcome == "borderline"):
         steps[0] = f"A better model may exist. {search_step(levels.case.expansion)}"
-    if squares is not None and squares.findings.outcome == "inconclusive":
+    if squares is not None and squares.findings.outcome == "inconclusive" and not levels.rejects:
         steps.append("Whether the variance changes is not settled. Follow the note below.")
     if levels.test.dominant is not None:
         steps.insert(0, "See whether the dominant value is an error, or an event to model.")

@@ -25,6 +25,9 @@ from sm_whitenoise.results.panels import BandPanel
 from sm_whitenoise.statistics.lag_selection import default_portmanteau_lags
 from sm_whitenoise.support.arguments import check_integer, check_lags
 
+# Building these labels takes pandas longer than building the table.
+_COLUMNS = pd.Index(LagEvidence._fields)
+
 
 class Banded(NamedTuple):
     """The test of all lags together, each lag's evidence, and the lags that carry a rejection."""
@@ -57,7 +60,7 @@ def lag_frame(evidence: LagEvidence, names: tuple[str, ...] | None) -> pd.DataFr
     acf, *tested = evidence
     exempt = np.full(acf.size - evidence.pvalue.size, np.nan)
     columns = np.column_stack([acf.ravel(), *(np.append(exempt, values) for values in tested)])
-    frame = pd.DataFrame(columns, cell_index(len(acf), names), list(LagEvidence._fields))
+    frame = pd.DataFrame(columns, cell_index(len(acf), names), _COLUMNS.copy())
     return frame.assign(exempt=np.arange(acf.size) < len(exempt)) if len(exempt) else frame
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from sm_whitenoise.results import plots
@@ -29,6 +30,7 @@ _TONES: dict[Outcome, Tone] = {
 }
 _MOST_LINES = 30
 _LONGEST_SUBJECT, _LONGEST_VALUE = 62, 128
+_CLASSICAL_COLUMNS = pd.Index(["statistic", "pvalue"])
 _COLUMNS = (
     "method",
     "statistic",
@@ -82,9 +84,9 @@ class Report(NamedTuple):
 
 def classical_frame(tests: Sequence[ClassicalTest]) -> pd.DataFrame:
     """Return the table of `ResidualCheck.classical`."""
-    rows = [(test.statistic, test.pvalue) for test in tests]
+    rows = np.reshape([(test.statistic, test.pvalue) for test in tests], (-1, 2))
     index = pd.Index([test.name for test in tests], dtype=object, name="test")
-    return pd.DataFrame(rows, index, ["statistic", "pvalue"], dtype=float)
+    return pd.DataFrame(rows, index, _CLASSICAL_COLUMNS.copy())
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -1,5 +1,6 @@
 """The summary table, in statsmodels' type, with prose below it."""
 
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 
@@ -9,6 +10,8 @@ from sm_whitenoise.results.display import Code, Tone
 from sm_whitenoise.results.formatting import csv_line, html_block, html_text, latex_text
 
 _WIDTH = 78
+# A call with options, which a reader will want to copy from one line.
+_CALL = re.compile(r"\w\(\w+=[^()]{,50}\)")
 _COLOURS = {"alert": "#b3361a", "doubt": "#8a5a00", "calm": "#1e6b3a"}
 
 
@@ -125,6 +128,7 @@ def _html_row(row: Sequence[str], n_columns: int, tone: Tone | None) -> str:
 
 
 def _wrapped(lead: str, text: str) -> str:
+    text = _CALL.sub(lambda call: call[0].replace(" ", "\0"), text)
     return textwrap.fill(
         text, _WIDTH, initial_indent=lead, subsequent_indent=" " * len(lead), break_on_hyphens=False
-    )
+    ).replace("\0", " ")

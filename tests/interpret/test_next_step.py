@@ -86,6 +86,11 @@ def test_a_regression_is_told_what_a_lagged_outcome_would_do():
     assert "lagged outcome would change what the coefficients mean" in advice
 
 
+def test_the_call_to_copy_stays_on_one_line():
+    result = omnibus(sm.OLS(AR1, X).fit())
+    assert re.search(r"fit\(cov_type='HAC', cov_kwds={'maxlags': \d+}\)", str(result))
+
+
 def test_beside_a_lagged_outcome_no_standard_error_is_offered():
     y = arma(400, [0.3, 0, 0.4], rng=0)
     result = omnibus(sm.OLS(y[1:], sm.add_constant(y[:-1])).fit())
@@ -146,7 +151,9 @@ def test_the_errors_advised_for_instruments_come_near_the_true_ones():
 
 def test_hac_errors_are_not_advised_for_a_spurious_regression():
     fit = sm.OLS(iid(400, rng=0).cumsum(), X.cumsum(axis=0)).fit()
-    assert "HAC" not in omnibus(fit, correct=False).advice
+    result = omnibus(fit, correct=False)
+    assert "HAC" not in result.advice
+    assert "Nor can HAC standard errors" in prose(result)
 
 
 def test_a_tiny_correlation_is_called_tiny():
