@@ -77,7 +77,8 @@ def test_runs_of_lags():
 def test_the_mean_comes_before_the_variance():
     passengers = np.log(pytest.importorskip("pmdarima.datasets").load_airpassengers())
     report = check(ARIMA(passengers, order=(0, 1, 1), seasonal_order=(1, 0, 0, 12)).fit())
-    assert "Next step: Run suggest_models(fit)" in prose(report)
+    step = prose(report).split("Next step:")[1]
+    assert step.index("suggest_models(fit)") < step.index("GARCH")
 
 
 def test_the_mean_comes_first_even_when_the_variance_changes_more():
