@@ -139,6 +139,17 @@ def test_at_most_five_values_are_set_aside_the_largest_first():
     assert set_aside(y).rows == (70, 60, 50, 40, 30)
 
 
+def test_the_pvalue_is_one_if_nothing_is_left_beside_the_values():
+    y = np.zeros(N)
+    y[[40, 43]] = 1.0, 1.5
+    result = omnibus(y, demean=False)
+    assert result.pvalue == 1
+    assert result.statistic < result.critical_values["5%"]
+    assert "fail to reject" in str(result.summary()).lower()
+    bands = wn.correlogram(y, method="omnibus", demean=False, n_resamples=99, rng=0)
+    assert (bands.pvalue, len(bands.significant_lags)) == (1, 0)
+
+
 def test_a_typo_in_a_regressor_is_told_from_a_large_residual():
     found = set_aside(typo_in_a_regressor(np.random.default_rng(0)))
     assert found.rows == found.in_regressors == (40,)

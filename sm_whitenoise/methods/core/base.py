@@ -169,8 +169,11 @@ class Method(ABC):
         first = replace(
             first, dominant=Dominant(aside.rows, first.pvalue, without, aside.in_regressors)
         )
-        if second is None or not self.discounts_dominant or second.pvalue <= first.pvalue:
+        if not self.discounts_dominant or without <= first.pvalue:
             return first
+        if second is None:
+            cannot_reject = replace(first.null, pvalue=1.0, critical_value=lambda level: np.inf)
+            return replace(first, null=cannot_reject)
         return replace(
             first,
             statistic=second.statistic,
