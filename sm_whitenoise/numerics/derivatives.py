@@ -24,11 +24,12 @@ def differentiate(
     centre: Array | None = None,
     complex_step: bool = False,
 ) -> Array:
-    """Return the derivatives of ``function``, with the parameters on a new last axis.
+    """Return the derivatives of ``function`` at ``params`` (k,), on a new last axis of length k.
 
-    The function's values, ``centre`` at ``params``, must be of order one. Each step is sized
-    to move them by about ``change`` in root mean square. At the edge of the function's domain
-    the difference is one-sided, and where neither side can be evaluated the derivative is NaN.
+    ``centre`` is the function's value at ``params``, if that is known already. The values must be
+    of order one, and each step is sized to move them by about ``change`` in root mean square. At
+    the edge of the function's domain the difference is one-sided, and where neither side can be
+    evaluated the derivative is NaN.
     """
     if centre is None:
         centre = function(params)
@@ -46,6 +47,11 @@ def _slope(
     change: float,
     complex_step: bool,
 ) -> Array | float:
+    """Return the derivative in the parameter at ``position``, in the shape of ``centre``.
+
+    The step is resized until it moves the values by about ``change``. The result is NaN if the
+    function could not be evaluated at any step.
+    """
     evaluate = partial(_evaluate, function, params, centre, position)
     step, slope = change * (abs(params[position]) or 1.0), None
     for _ in range(_MAX_TRIALS):
@@ -55,13 +61,14 @@ def _slope(
             (high, above), (low, below) = evaluate(step), evaluate(-step)
             run, rise = (high - low) / 2, (above - below) / 2
         if run == 0:
+            # The function could not be evaluated at this step, so a shorter one is tried.
             if slope is not None:
                 break
             step *= 1e-3
             continue
         slope = rise / run
         effect = np.sqrt(np.mean(rise**2)) / change
-        # A complex step has no cancellation, so it tolerates a smaller effect.
+        # A complex step subtracts nothing and so loses no digits. Its effect may be smaller.
         if (1e-3 if complex_step else 0.02) < effect < 50:
             break
         step /= np.clip(effect, 1e-4, 1e8)
@@ -71,7 +78,10 @@ def _slope(
 def _evaluate(
     function: Callable[[Array], Array], params: Array, centre: Array, position: int, offset: complex
 ) -> tuple[Array, Array]:
-    """Return the moved parameter and the values there, or the centre if they do not exist."""
+    """Move one parameter by ``offset``, and return its new value and the function's values there.
+
+    If the function fails or is not finite there, return the unmoved parameter and ``centre``.
+    """
     moved = params + offset * (np.arange(len(params)) == position)
     try:
         with np.errstate(all="ignore"):

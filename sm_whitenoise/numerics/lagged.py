@@ -1,4 +1,9 @@
-"""Sums of lagged products: by FFT, or directly where they are too few to repay one."""
+"""Sums of lagged products, such as the sum over t of e[t] e[t - h] for every lag h.
+
+These give rho(h), V(h) and D(h) of docs/formulas.md, 'The expansion'. One Fourier transform gives
+all lags at once. The series are padded with zeros first, so that the end does not wrap around to
+the start. Small problems are summed directly, which is faster for them.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -7,11 +12,15 @@ from scipy import fft
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.support.limits import batches
 
+# Up to this many products, summing them directly is faster than a Fourier transform.
 _FEW_PRODUCTS = 200_000
 
 
 def lagged_sums(left: Array, right: Array, lags: int) -> Array:
-    """Return the sum over t of ``left[..., t] * right[..., t - h]`` for h = 1..lags."""
+    """Return the sum over t of ``left[..., t] * right[..., t - h]`` for h = 1..lags.
+
+    The inputs are (..., n), and the result is (..., lags).
+    """
     if left.ndim == right.ndim == 1 and len(left) * lags <= _FEW_PRODUCTS:
         return np.correlate(np.concatenate([left[1:], np.zeros(lags)]), right)
     size = fft.next_fast_len(left.shape[-1] + lags, real=True)
@@ -21,9 +30,9 @@ def lagged_sums(left: Array, right: Array, lags: int) -> Array:
 
 
 def column_lagged_sums(columns: Array, series: Array, lags: int, *, both_ways: bool) -> Array:
-    """Return `lagged_sums` of each column against ``series``, as ``(lags, k)``.
+    """Return `lagged_sums` of each of ``columns`` (n, k) against ``series`` (n,), as (lags, k).
 
-    With ``both_ways``, the sums with the column lagged instead of the series are added.
+    With ``both_ways``, the sums in which the column is lagged, and not the series, are added.
     """
     sums = np.empty((lags, columns.shape[1]))
     if len(series) * lags <= _FEW_PRODUCTS:
@@ -38,12 +47,16 @@ def column_lagged_sums(columns: Array, series: Array, lags: int, *, both_ways: b
         circular = fft.irfft(fft.rfft(columns[:, batch].T, size) * conjugate, size)
         sums[:, batch] = circular[:, 1 : lags + 1].T
         if both_ways:
+            # The negative lags are at the far end of a circular correlation.
             sums[:, batch] += circular[:, : -lags - 1 : -1].T
     return sums
 
 
 def cross_lagged_sums(left: Array, right: Array, lags: int) -> Array:
-    """Return the sum over t of ``left[t, i] * right[t - h, j]``, as ``(lags, i, j)``."""
+    """Return the sum over t of ``left[t, i] * right[t - h, j]`` for every pair of columns.
+
+    The inputs are (n, I) and (n, J), and the result is (lags, I, J).
+    """
     sums = np.empty((lags, left.shape[1], right.shape[1]))
     size = fft.next_fast_len(len(left) + lags, real=True)
     conjugates = fft.rfft(right.T, size).conj()
@@ -54,21 +67,24 @@ def cross_lagged_sums(left: Array, right: Array, lags: int) -> Array:
 
 
 def block_contexts(series: Array, lags: int, block_size: int) -> Array:
-    """Return a view with one row per block: the ``lags`` values before it, then its own."""
+    """Cut ``series`` (n,) into blocks, each preceded by the ``lags`` values before it.
+
+    The result is a view of shape (blocks, lags + block_size). Values outside the sample are zero.
+    """
     padded = np.concatenate([np.zeros(lags), series, np.zeros(-len(series) % block_size)])
     return sliding_window_view(padded, lags + block_size)[::block_size]
 
 
 def block_lagged_sums(contexts: Array, lags: int) -> Array:
-    """Return each block's sum of ``e[t] * e[t - h]``, from rows of `block_contexts`."""
-    own = contexts[:, lags:]
-    if own.shape[1] == 1:
-        return own * contexts[:, lags - 1 :: -1]
-    if own.size * lags <= _FEW_PRODUCTS:
-        earlier = sliding_window_view(contexts[:, :-1], own.shape[1], axis=1)
-        return np.einsum("bht,bt->bh", earlier, own)[:, ::-1]
+    """Return each block's sum of ``e[t] * e[t - h]``, as (blocks, lags), from `block_contexts`."""
+    block_values = contexts[:, lags:]
+    if block_values.shape[1] == 1:
+        return block_values * contexts[:, lags - 1 :: -1]
+    if block_values.size * lags <= _FEW_PRODUCTS:
+        earlier = sliding_window_view(contexts[:, :-1], block_values.shape[1], axis=1)
+        return np.einsum("bht,bt->bh", earlier, block_values)[:, ::-1]
     size = fft.next_fast_len(contexts.shape[1], real=True)
-    spectrum = fft.rfft(contexts, size) * fft.rfft(own, size).conj()
+    spectrum = fft.rfft(contexts, size) * fft.rfft(block_values, size).conj()
     return fft.irfft(spectrum, size)[:, lags - 1 :: -1]
 
 

@@ -1,16 +1,22 @@
-"""Inverses that do not depend on the units of the parameters."""
+"""Inverses and orthonormal bases that do not depend on the units of the parameters.
+
+They give the bread A of docs/formulas.md, 'The expansion', and the basis U of docs/formulas.md,
+'One score per lag'.
+"""
 
 import numpy as np
 
 from sm_whitenoise.numerics import Array
 
+# A matrix with at most this many entries fits in the processor's cache, so a copy is cheap.
 _IN_CACHE = 2**16
-# A direction with less than this share left beside the residuals only rescales them.
+# A direction is taken to be parallel to the residuals if removing them leaves less than this share
+# of its squared length.
 _LEAST_SHARE = 1e-6
 
 
 def column_peaks(matrix: Array) -> Array:
-    """Return each column's largest magnitude, or 1 for a column of zeros."""
+    """Return the largest magnitude in each column of (n, k), as (k,), with 1 for all zeros."""
     if matrix.size <= _IN_CACHE:
         # NumPy reduces a few long columns faster when each is contiguous.
         peaks = np.abs(matrix, order="F").max(axis=0)
@@ -20,13 +26,17 @@ def column_peaks(matrix: Array) -> Array:
 
 
 def diagonal_scale(symmetric: Array) -> Array:
-    """Return the factors that give a symmetric matrix a unit diagonal."""
+    """Return the divisors (k,) of the rows and columns that give (k, k) a unit diagonal."""
     scale = np.sqrt(np.abs(np.diag(symmetric)))
     return np.where(scale > 0, scale, 1.0)
 
 
 def scaled_inverse(symmetric: Array) -> Array:
-    """Return a generalized inverse of a symmetric matrix, scaled to a unit diagonal first."""
+    """Return a generalized inverse of a symmetric matrix (k, k).
+
+    The matrix is scaled to a unit diagonal first, so that a parameter with small units is not
+    mistaken for a lack of rank.
+    """
     if symmetric.size == 0:
         return symmetric
     scale = diagonal_scale(symmetric)
@@ -35,10 +45,11 @@ def scaled_inverse(symmetric: Array) -> Array:
 
 
 def basis_beside(slopes: Array, resid: Array) -> Array:
-    """Return an orthonormal basis (n, width, rank) of what slopes hold beside the residuals.
+    """Return U, an orthonormal basis of the slopes once their part along the residuals is removed.
 
-    ``slopes`` is (n, width, k), and is orthonormalized over its first two axes together. The
-    columns of ``resid`` (n, K) must be orthogonal, and of one length.
+    ``slopes`` is (n, width, k) and the result is (n, width, rank), where the first two axes
+    together count as the rows. The columns of ``resid`` (n, K) must be orthogonal, and of equal
+    length.
     """
     length, width, count = slopes.shape
     stacked = slopes.reshape(length * width, count)
@@ -47,6 +58,7 @@ def basis_beside(slopes: Array, resid: Array) -> Array:
         return basis.reshape(length, width, 0)
     wide, squared_length = basis.reshape(length, -1), resid[:, 0] @ resid[:, 0]
     along = resid.T @ wide / squared_length
+    # Least-squares residuals are orthogonal to their slopes already, so nothing is to be removed.
     if np.abs(along).max() * np.sqrt(squared_length) > 1e-9:
         basis = (wide - resid @ along).reshape(basis.shape)
         shares, directions = np.linalg.eigh(basis.T @ basis)
@@ -56,9 +68,9 @@ def basis_beside(slopes: Array, resid: Array) -> Array:
 
 
 def orthonormalizer(design: Array) -> tuple[Array, float]:
-    """Return W, one column per unit of rank, such that ``design @ W`` is orthonormal.
+    """Return W (k, rank), such that ``design @ W`` has orthonormal columns. ``design`` is (n, k).
 
-    The second value is the condition number of the design with its columns scaled.
+    The second value is the condition number of the design, after its columns are scaled alike.
     """
     if not design.any():
         return np.zeros((design.shape[1], 0)), 1.0

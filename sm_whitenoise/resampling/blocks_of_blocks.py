@@ -1,7 +1,10 @@
 """The single and double blocks-of-blocks bootstrap of Horowitz, Lobato, Nankervis and Savin.
 
-A resample's correlations depend only on the totals of its blocks' sums, squares and cross
-products. Those come from running sums, so no second-level series is ever built.
+See ``bob_test`` in docs/formulas.md, 'The remaining tests'. As in their paper, K is the number of
+lags here. An outer draw resamples the data, and its inner draws resample that resample.
+
+A resample's correlations depend only on the totals of its blocks' sums, squares and cross products.
+Those come from running sums, so no inner series is ever built.
 """
 
 import heapq
@@ -20,7 +23,13 @@ _MIN_INNER_BATCH = 40
 
 
 class BlockMoments:
-    """Moments of every moving block of rows (y_t, ..., y_{t+K}), for resamples of a length."""
+    """The sums that a resample needs from every possible block of consecutive rows.
+
+    ``rows`` is (count, K + 1), and row t is (y_t, ..., y_{t+K}). A resample has ``length`` rows.
+    ``whole`` has a row for each possible block, with the sums of its K + 1 values, K + 1 squares
+    and K products with y_t. ``last`` has the same for a resample's last block, which may be
+    shorter.
+    """
 
     def __init__(self, rows: Array, block_size: int, length: int) -> None:
         count, self.width = rows.shape
@@ -37,12 +46,12 @@ class BlockMoments:
         self.centre = self._correlations(self.whole.mean(axis=0) / block_size)
 
     def draw_starts(self, rng: np.random.Generator, draws: int) -> Array:
-        """Return the first row of each block of each resample."""
+        """Return the first row of each block of each resample, as (draws, blocks)."""
         # One uniform per start, so that a stream can be advanced to any draw.
         return (rng.random((draws, self.blocks)) * self.choices).astype(np.intp)
 
     def statistics(self, starts: Array) -> Array:
-        """Return the centred Box-Pierce statistic of each resample."""
+        """Return each resample's centred Box-Pierce statistic (draws,), from `draw_starts`."""
         draws, full = len(starts), self.blocks - 1
         picks = sparse.csr_array(
             (np.ones(draws * full), starts[:, :full].ravel(), np.arange(draws + 1) * full),
@@ -53,6 +62,7 @@ class BlockMoments:
         return self.length * (deviations * deviations).sum(axis=1)
 
     def _correlations(self, moments: Array) -> Array:
+        """Return the correlations (..., K), from the means (..., 3 K + 2) of a resample's rows."""
         means = moments[..., : self.width]
         variances = moments[..., self.width : 2 * self.width] - means * means
         covariances = moments[..., 2 * self.width :] - means[..., :1] * means[..., 1:]
@@ -75,7 +85,7 @@ class BlocksOfBlocks:
         self.moments = BlockMoments(self.rows[:, -lags - 1 :], block_size, self.length)
 
     def outer_statistics(self, n_resamples: int) -> Array:
-        """Return the single-bootstrap statistics."""
+        """Return the statistic of each outer draw, as (n_resamples,)."""
         rng = np.random.Generator(np.random.PCG64(self.seed))
         sizes = (batch.stop - batch.start for batch in batches(n_resamples, self.moments.blocks))
         return np.concatenate(
@@ -92,6 +102,7 @@ class BlocksOfBlocks:
         the largest outer statistics first in ``order`` finds the low counts soonest.
         """
         counts = np.empty(len(outer), dtype=int)
+        # A heap of the lowest counts so far. They are negated to put the highest of them on top.
         negated_lowest = [-n_inner] * smallest
         for draw in order:
             limit = max(exact_to, -negated_lowest[0])
@@ -106,6 +117,7 @@ class BlocksOfBlocks:
         return starts, task_generator(self.seed, int(draw))
 
     def _count_exceedances(self, draw: int, statistic: float, n_inner: int, limit: int) -> int:
+        """Count one outer draw's inner statistics above its own, stopping once past ``limit``."""
         starts, rng = self._outer_draw(draw)
         rows = self.rows[(starts[:, None] + np.arange(self.block_size)).ravel()[: self.length]]
         if self.prewhiten:
@@ -122,14 +134,17 @@ class BlocksOfBlocks:
 
 
 def autoregression_resid(series: Array, order: int) -> Array:
-    """Return the residuals of a least-squares autoregression with a constant."""
+    """Return the residuals (n - order,) of a least-squares autoregression with a constant."""
     rows = sliding_window_view(series, order + 1)
     rows = rows - rows.mean(axis=0)
     return rows[:, -1] - rows[:, :-1] @ np.linalg.lstsq(rows[:, :-1], rows[:, -1], rcond=None)[0]
 
 
 def prewhitened_rows(rows: Array, order: int) -> Array:
-    """Regress each of a row's last K + 1 values on the K before it, with one pooled fit."""
+    """Regress each of a row's last K + 1 values on the K before it, with one pooled fit.
+
+    ``order`` is K. ``rows`` is (n, 2 K + 1), and the residuals returned are (n, K + 1).
+    """
     rows = rows - rows.mean(axis=0)
     window = np.arange(order + 1)[:, None] + np.arange(order + 1)
     gram = (rows.T @ rows)[window[:, :, None], window[:, None, :]].sum(axis=0)

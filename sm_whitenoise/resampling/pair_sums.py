@@ -1,4 +1,4 @@
-"""Block sums of the expanded products of every pair of several series."""
+"""Block sums of E_t(h) for every pair of several series (docs/formulas.md, 'Several series')."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,10 @@ from sm_whitenoise.support.limits import MAX_CELLS, check_size
 
 @dataclass(frozen=True, eq=False)
 class PairProducts:
-    """`ExpandedProducts` with a column for each lag and pair. One multiplier serves them all."""
+    """`ExpandedProducts` for K series, whose sums are (draws, lags * K * K).
+
+    A block's multiplier is the same for every pair. ``bias`` is (lags, K, K).
+    """
 
     system: StandardizedSystem
     lags: int
@@ -33,6 +36,7 @@ class PairProducts:
             if self.truncate:
                 terms[..., : row + 1] = shares[: row + 1] = 0.0
             sums = np.add.reduceat(terms, starts, axis=-1).transpose(2, 0, 1)
+            # The total to remove from this lag is spread evenly over the observations.
             removed = (
                 sums.sum(axis=0) if self.centre else 0.0 if self.bias is None else self.bias[row]
             )

@@ -1,10 +1,15 @@
-"""P-values and critical values from draws, defined so that the two always agree."""
+"""P-values and critical values from draws, defined so that the two always agree.
+
+The draws lie along the first axis, and any further axes hold separate tests. See docs/formulas.md,
+'The bootstrap'.
+"""
 
 import numpy as np
 
 from sm_whitenoise.numerics import Array
 
-# With two-point multipliers a draw can equal the statistic but for rounding.
+# With multipliers of +1 and -1, a draw can equal the statistic. Such a tie must count even if
+# rounding puts the draw below the statistic by this share.
 _TIE = 1e-12
 
 
@@ -29,7 +34,10 @@ def is_smallest_pvalue(pvalue: float, n_draws: int | None) -> bool:
 
 
 def tail_rank(n_draws: int, level: float) -> int:
-    """Return how many attainable p-values are at most ``level``."""
+    """Return how many of the possible p-values are at most ``level``.
+
+    A test rejects if fewer draws than this reach its statistic.
+    """
     rank = int(level * (n_draws + 1)) + 1
     while rank / (n_draws + 1) > level:
         rank -= 1

@@ -1,4 +1,8 @@
-"""Zhu and Li's block-wise random weighting, as Hill and Motegi (2016, section 5.1) state it."""
+"""Zhu and Li's block-wise random weighting, as Hill and Motegi (2016, section 5.1) state it.
+
+See docs/formulas.md, 'The bootstrap'. Each row has the weight 1 + xi, where xi is its block's
+multiplier.
+"""
 
 import numpy as np
 
@@ -19,24 +23,26 @@ class ReweightedProducts:
         self.basis = standardized.jacobian @ orthonormalizer(standardized.jacobian)[0]
 
     def summer(self, block_size: int, scale: float) -> Summer:
-        """Return the map from multipliers to scaled, centred sums. Weights are 1 + multiplier."""
+        """Return the `Summer` that gives ``scale`` times the centred sums, for this block size."""
         length = len(self.standardized.resid)
         width = length * (4 + self.basis.shape[1])
         return lambda xi: scale * self._sums(per_observation(xi, block_size, length)), width
 
-    def _sums(self, excess: Array) -> Array:
+    def _sums(self, xi: Array) -> Array:
+        """Return the centred sums of products (draws, lags), from the multipliers (draws, n)."""
         standardized, lags = self.standardized, len(self.acf)
-        resid = self._refitted_resid(excess)
-        sums = lagged_sums((1 + excess) * resid, resid, lags)
-        excess = excess * standardized.observed
-        later_excess = excess.sum(axis=1, keepdims=True) - np.cumsum(excess[:, :lags], axis=1)
-        return sums - (standardized.nobs + later_excess) * self.acf
+        resid = self._refitted_resid(xi)
+        sums = lagged_sums((1 + xi) * resid, resid, lags)
+        xi = xi * standardized.observed
+        later_xi = xi.sum(axis=1, keepdims=True) - np.cumsum(xi[:, :lags], axis=1)
+        return sums - (standardized.nobs + later_xi) * self.acf
 
-    def _refitted_resid(self, excess: Array) -> Array:
+    def _refitted_resid(self, xi: Array) -> Array:
+        """Return the residuals (draws, n) after the model is refitted with each draw's weights."""
         standardized = self.standardized
         if not standardized.least_squares:
-            newton_step = excess @ standardized.influence / standardized.nobs
+            newton_step = xi @ standardized.influence / standardized.nobs
             return standardized.resid + newton_step @ self.slopes.T
-        weighted = (1 + excess)[:, None, :] * self.basis.T
+        weighted = (1 + xi)[:, None, :] * self.basis.T
         shift = np.linalg.solve(weighted @ self.basis, (weighted @ standardized.resid)[..., None])
         return standardized.resid - shift[..., 0] @ self.basis.T

@@ -1,4 +1,7 @@
-"""Autocovariances of every run of consecutive observations (Shao 2011, section 4)."""
+"""Autocovariances of every run of consecutive observations (Shao 2011, section 4).
+
+See ``subsampling_test`` in docs/formulas.md, 'The remaining tests'.
+"""
 
 from collections.abc import Iterator
 
@@ -11,7 +14,10 @@ from sm_whitenoise.support.limits import batches
 
 
 def subsample_covariances(resid: Array, window: int, *, demean: bool) -> Iterator[Array]:
-    """Yield sqrt(window) times each subsample's autocovariances at lags 1 to window - 1."""
+    """Yield sqrt(window) times the autocovariances of each run of ``resid`` (n,).
+
+    There are n - window + 1 runs, and they come in batches of shape (runs, window - 1).
+    """
     subsamples = sliding_window_view(resid, window)
     for batch in batches(len(subsamples), 4 * window):
         values = subsamples[batch]

@@ -1,4 +1,7 @@
-"""Each lag's p-values and critical values, gathered batch by batch in bounded memory."""
+"""Each lag's p-values and critical values, gathered batch by batch in bounded memory.
+
+The definitions are in docs/formulas.md, 'The correlogram's bands'.
+"""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -10,7 +13,12 @@ from sm_whitenoise.resampling.pvalues import critical_value, exceeds, pvalue_fro
 
 
 class Tally:
-    """How the magnitudes of the sample's scores stand among those of the draws."""
+    """Counts of how often the draws' scores are at least as large as the sample's, in magnitude.
+
+    ``scores`` is (lags,) or (lags, K, K), and a batch of draws has one more axis in front. Every
+    result is flat, with one entry for each score. ``weights`` multiply the scores before a maximum
+    is taken over them.
+    """
 
     def __init__(
         self, scores: Array, n_draws: int, level: float, weights: Array | float = 1.0
@@ -19,9 +27,9 @@ class Tally:
         self._sizes = np.abs(scores).ravel() * self._weights
         self._n_draws, self._level = n_draws, level
         self._rising = np.argsort(self._sizes, kind="stable")
-        self._own, self._stepwise = np.zeros((2, scores.size), dtype=int)
+        self._own_counts, self._step_down_counts = np.zeros((2, scores.size), dtype=int)
         self._rank = tail_rank(n_draws, level)
-        self._largest: list[Array] = []
+        self._largest_draws: list[Array] = []
         self._maxima: list[Array] = []
 
     def counting(self, batches: Iterable[Array]) -> Iterator[Array]:
@@ -34,21 +42,23 @@ class Tally:
         """Count a batch of draws."""
         sizes = np.abs(draws).reshape(len(draws), -1)
         sizes *= self._weights
-        self._own += exceeds(sizes, self._sizes).sum(axis=0)
+        self._own_counts += exceeds(sizes, self._sizes).sum(axis=0)
+        # The step-down compares each score with a draw's maximum over it and all smaller scores.
         running = _running_maxima(sizes.T[self._rising]).T
-        self._stepwise += exceeds(running, self._sizes[self._rising]).sum(axis=0)
+        self._step_down_counts += exceeds(running, self._sizes[self._rising]).sum(axis=0)
         self._maxima.append(running[:, -1].copy())
-        self._largest.append(sizes)
-        if sum(map(len, self._largest)) > 3 * self._rank:
-            self._largest = [self._tail()]
+        self._largest_draws.append(sizes)
+        # A critical value depends only on the largest draws, so the others are dropped.
+        if sum(map(len, self._largest_draws)) > 3 * self._rank:
+            self._largest_draws = [self._tail()]
 
     def pvalues(self) -> Array:
         """Return each score's own p-value."""
-        return pvalue_from_count(self._own, self._n_draws)
+        return pvalue_from_count(self._own_counts, self._n_draws)
 
     def step_down_pvalues(self) -> Array:
         """Return Westfall and Young's p-values, adjusted for looking at every score."""
-        stepwise = pvalue_from_count(self._stepwise, self._n_draws)
+        stepwise = pvalue_from_count(self._step_down_counts, self._n_draws)
         adjusted = np.empty(len(stepwise))
         adjusted[self._rising] = np.maximum.accumulate(stepwise[::-1])[::-1]
         return adjusted
@@ -62,14 +72,21 @@ class Tally:
         return critical_value(np.concatenate(self._maxima), self._level) / self._weights
 
     def _tail(self) -> Array:
-        """Return each column's largest draws, with its critical value first."""
-        kept = self._largest[0] if len(self._largest) == 1 else np.concatenate(self._largest)
+        """Return each score's largest draws, as (rank, scores). Row 0 is the critical values."""
+        kept = (
+            self._largest_draws[0]
+            if len(self._largest_draws) == 1
+            else np.concatenate(self._largest_draws)
+        )
         kept.partition(-self._rank, axis=0)
         return kept[-self._rank :].copy()
 
 
 def _running_maxima(rows: Array) -> Array:
-    """Accumulate down the rows, in place. Over long rows a loop is ten times as fast as NumPy's."""
+    """Replace each row of a matrix by the maximum of it and the rows above it.
+
+    If the rows are long, a loop over them is ten times as fast as NumPy's ``accumulate``.
+    """
     if len(rows) > rows.shape[1]:
         return np.maximum.accumulate(rows, out=rows)
     for earlier, row in pairwise(rows):

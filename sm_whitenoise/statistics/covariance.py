@@ -1,7 +1,8 @@
-"""Estimates of the covariance of sqrt(n) times the correlations.
+"""Estimates of the covariance matrix of sqrt(n) times the correlations.
 
-Each takes the lagged products ``(n, lags)`` and returns n times the estimate. None centres
-the products, whose mean is zero under the null.
+Each takes the lagged products (n, lags), and returns n times the estimate, as (lags, lags). None
+centres the products, whose mean is zero under the null. See docs/formulas.md,
+'The remaining tests'.
 """
 
 import numpy as np
@@ -11,18 +12,19 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.statistics.weights import inverse_root
 
-# Andrews and Monahan's cap, which keeps recolouring finite.
+# Andrews and Monahan's cap on the AR(1) coefficient. Undoing the prewhitening divides by one less
+# that coefficient, so it must stay away from 1.
 _MAX_PREWHITENING = 0.97
 VARHAC_MAX_ORDER = 3
 
 
 def diagonal(products: Array) -> Array:
-    """Return the variances alone, as Q* uses."""
+    """Return the variances alone, with zeros off the diagonal, as the Q* test uses."""
     return np.diag((products**2).sum(axis=0))
 
 
 def full(products: Array) -> Array:
-    """Return the matrix that is consistent for martingale differences, as GP uses."""
+    """Return the matrix that is consistent for martingale differences, as the GP test uses."""
     return products.T @ products
 
 
@@ -64,6 +66,7 @@ def prewhitened_bartlett(products: Array) -> Array:
 
 
 def _newey_west_bandwidth(series: Array) -> int:
+    """Return Newey and West's automatic bandwidth for the Bartlett kernel, from a series (n,)."""
     # arch's rule truncates at 4 (n / 100)^(2/9); Shao's study of this test uses half that.
     length = len(series)
     lags = np.arange(1, int(2 * (length / 100) ** (2 / 9)) + 1)
@@ -86,6 +89,7 @@ def varhac(products: Array) -> Array:
         past = history[:, :, 1 : order + 1].reshape(rows, -1)
         coefficients = np.linalg.lstsq(past, current, rcond=None)[0]
         errors = current - past @ coefficients
+        # This is exp(BIC / rows) up to a constant, so it ranks the orders as BIC does.
         exp_bic = (errors**2).sum(axis=0) * rows ** (order * width / rows)
         better = exp_bic < best
         best[better], resid[:, better] = exp_bic[better], errors[:, better]
@@ -95,7 +99,10 @@ def varhac(products: Array) -> Array:
 
 
 def inverse_square_root(covariance: Array, remedy: str) -> Array:
-    """Return the symmetric inverse root of a covariance, which must be positive definite."""
+    """Return the symmetric inverse root of a covariance matrix (lags, lags).
+
+    A matrix that is not positive definite is an error, whose message ends with ``remedy``.
+    """
     values, vectors = np.linalg.eigh(covariance)
     tolerance = 1e-11 * max(values[-1], 1e-6)
     if values[0] <= tolerance:

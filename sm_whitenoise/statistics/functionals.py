@@ -1,12 +1,17 @@
-"""Statistics that map sqrt(n) times the correlations, ``(..., lags)``, to ``(...)``."""
+"""Statistics that reduce a set of correlations to one number.
+
+``scaled`` is sqrt(n) times the correlations, with shape (..., lags), and each result has shape
+(...). The formulas are in docs/formulas.md, 'Other statistics on the same draws'.
+"""
 
 import numpy as np
 from scipy import fft
 
 from sm_whitenoise.numerics import Array
 
-# The grid of ARMA(1,1) roots for sup-LM. Past this lag their powers are below rounding.
+# The ARMA(1,1) roots over which sup-LM takes its maximum.
 _SUP_LM_GRID = np.linspace(-0.8, 0.8, 161)
+# Lag h enters sup-LM with a root to the power h - 1, which past this lag is below rounding error.
 SUP_LM_REACH = 170
 
 
@@ -33,6 +38,7 @@ def cramer_von_mises(scaled: Array) -> Array:
 def kolmogorov_smirnov(scaled: Array) -> Array:
     """Return the largest magnitude of the spectral process, on a grid of frequencies."""
     intervals = fft.next_fast_len(max(1024, 4 * scaled.shape[-1]), real=True)
+    # The sine transform gives twice the sum of x_h sin(h lambda) / h at every grid point.
     process = fft.dst(scaled / _lag_numbers(scaled), type=1, n=intervals - 1, axis=-1)
     return max_abs(process) / (2 * np.pi)
 

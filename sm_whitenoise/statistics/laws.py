@@ -1,4 +1,7 @@
-"""Limiting null distributions, each with an accurate upper tail."""
+"""Limiting null distributions, each with an accurate upper tail.
+
+The tests that use them are in docs/formulas.md, 'The remaining tests'.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -68,10 +71,14 @@ def _max_abs_isf(count: int, level: float) -> float:
 
 
 def _cramer_von_mises_sf(x: float) -> float:
-    """Sum Smirnov's series, which, unlike one minus the distribution, is exact in the tail."""
+    """Return the probability above ``x``, by Smirnov's series.
+
+    One less the distribution function would lose all its digits far out in the tail.
+    """
     if x < 0.003:  # The probability below this is under 1e-17.
         return 1.0
-    # Chebyshev nodes absorb the inverse-root singularity at both ends of each interval.
+    # Each term is an integral whose integrand is infinite at both ends. Substituting a cosine for
+    # the variable removes that, and the midpoint rule over the angle is then accurate.
     angles = (np.arange(200) + 0.5) * np.pi / 200
     terms = np.arange(1, 41)[:, None]
     roots = np.pi * (2 * terms - 0.5 + 0.5 * np.cos(angles))

@@ -1,4 +1,7 @@
-"""Delgado and Velasco's transform, which projects the estimation effect out of the correlations."""
+"""Delgado and Velasco's transform, which removes the effect of estimation from the correlations.
+
+See ``orthogonal_test`` in docs/formulas.md, 'The remaining tests'.
+"""
 
 import numpy as np
 
@@ -9,11 +12,12 @@ from sm_whitenoise.numerics import Array
 def estimation_directions(
     standardized: StandardizedExpansion, acf: Array, whitener: Array
 ) -> Array:
-    """Return an orthonormal basis of the directions in which estimation moves the correlations.
+    """Return an orthonormal basis (lags, rank) of the ways in which estimation moves ``acf``.
 
-    The derivative is that of the correlation, not the covariance. A variance parameter
-    scales every covariance, so the covariance's derivative is parallel to the correlations
-    themselves, and projecting on it would erase what is being tested.
+    ``acf`` is (lags,), and ``whitener`` (lags, lags) standardizes it. The derivative is that of the
+    correlation, not the covariance. A variance parameter scales every covariance, so the
+    covariance's derivative is parallel to the correlations themselves, and projecting on it would
+    erase what is being tested.
     """
     if not standardized.jacobian.size:
         return np.empty((len(acf), 0))
@@ -21,17 +25,18 @@ def estimation_directions(
     slopes = whitener @ (standardized.sensitivity(len(acf)) - np.outer(acf, variance_slope))
     spread = np.linalg.qr(standardized.influence, mode="r") / np.sqrt(standardized.nobs)
     directions, effects, _ = np.linalg.svd(slopes @ spread.T, full_matrices=False)
-    # An ARMA parameter's effect is near 1; a spurious one shrinks like n^(-1/2). An effect left
-    # in only lowers one correlation's variance, by its square, so the cut can be generous.
+    # The effects are in standard errors. That of an ARMA parameter is near 1, and one that is only
+    # noise shrinks like n^(-1/2). Ignoring a real effect only makes the test a little cautious.
     return directions[:, effects > min(0.5, 2 * standardized.nobs**-0.25)]
 
 
 def recursive_residual_matrix(directions: Array) -> Array:
-    """Return the map to standardized residuals of each lag's projection on the later lags.
+    """Return the matrix (lags - rank, lags) that turns correlations into recursive residuals.
 
-    Its rows are orthonormal, orthogonal to ``directions``, and row h is zero before lag h.
-    That fixes them up to sign, so a QR factorization gives them without the ill-conditioned
-    inverses of the recursive formula.
+    Each is the standardized error in predicting one lag from the later ones, with ``directions``
+    (lags, rank) as the regressors. The matrix's rows are orthonormal, orthogonal to ``directions``,
+    and row h is zero before lag h. That fixes them up to sign, so a QR factorization gives them
+    without the ill-conditioned inverses of the recursive formula.
     """
     lags, rank = directions.shape
     if rank == 0:

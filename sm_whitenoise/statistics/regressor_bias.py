@@ -1,11 +1,12 @@
 """The bias that fitting leaves in the residuals' lagged products.
 
-In a regression with hat matrix H and equal variances, the products at lag h sum on average to
-minus the sum of H[t, t - h]. That is large with many seasonal or trend terms, and the expansion
-misses it. The formulas are in docs/formulas.md, 'One score per lag' and 'Several series'.
+In a regression with hat matrix H and equal variances, the products at lag h sum on average to minus
+the sum of H[t, t - h]. That is large with many seasonal or trend terms, and the expansion misses
+it. The formulas are in docs/formulas.md, 'One score per lag' and 'Several series'.
 
-Throughout, ``resid`` is (n, K) and whitened. ``basis`` is U, as (n, width, rank). Its width is 1
-where the equations share their regressors, and K where they share their parameters.
+Throughout, ``resid`` is (n, K) and whitened, with K = 1 for one series. ``basis`` is U, as
+(n, width, rank). Its width is 1 where the equations share their regressors, and K where they share
+their parameters.
 """
 
 from dataclasses import replace
@@ -22,7 +23,8 @@ from sm_whitenoise.support.limits import batches
 
 # Past this many lags per parameter, H(h) widens a score's variance by under 1%.
 _REACH = 100
-# A row that the fit passes through says nothing of its variance, so its leverage is capped.
+# A residual that the fit forces to zero says nothing of its error's variance. So one less a row's
+# leverage, by which the squared residual is divided, is kept above this.
 _LEAST_FREEDOM = 0.05
 
 
@@ -34,11 +36,14 @@ class RegressorBias(NamedTuple):
 
 
 class _Design(NamedTuple):
-    """What one basis gives: H as (width, width, lags), G as (cells, rank), n - k, and f."""
+    """What the bias needs to know of one set of regressors."""
 
     basis: Array
+    # H(h), as (width, width, lags).
     hat: Array
+    # G(h), how the regressors depend on past errors, as (width * K * lags, rank).
     feedback: Array
+    # The degrees of freedom n - k, and the factor f.
     freedom: float
     inflation: float
 
@@ -46,10 +51,14 @@ class _Design(NamedTuple):
 def regressor_bias(
     standardized: StandardizedExpansion, lags: int, *, equal_variances: bool = True
 ) -> RegressorBias:
-    """Return the bias of the sums of products, for equal variances or for each row's own."""
+    """Return the bias B(h) of the sums of products, as (lags,) or (lags, K, K), and the factor f.
+
+    Without ``equal_variances``, each row's variance is estimated from its own residual.
+    """
     if not isinstance(standardized, StandardizedSystem):
         return _of_whitened(standardized, lags, equal_variances)
-    # The formulas need uncorrelated series, and a correlogram shows them as they are.
+    # The formulas need uncorrelated series, but a correlogram passes them in unwhitened. So they
+    # are whitened here, and the bias is transformed back.
     values, vectors = np.linalg.eigh(standardized.resid.T @ standardized.resid / standardized.nobs)
     root, inverse = ((vectors * values**power) @ vectors.T for power in (0.5, -0.5))
     whitened = replace(
@@ -62,6 +71,7 @@ def regressor_bias(
 def _of_whitened(
     standardized: StandardizedExpansion, lags: int, equal_variances: bool
 ) -> RegressorBias:
+    """Do the work of `regressor_bias` for one series, or for several that are uncorrelated."""
     resid, nobs = standardized.resid.reshape(len(standardized.resid), -1), standardized.nobs
     count = resid.shape[1]
     designs = [
@@ -71,8 +81,10 @@ def _of_whitened(
         each = [_bias(design, _equal_hat(design, count, nobs)) for design in designs]
         bias = np.mean(each, axis=0)
     elif designs[0].basis.shape[1] == count:
+        # There is one series, or the equations share their parameters.
         bias = _bias(designs[0], _weighted_hat(designs[0].basis, resid, lags))
     else:
+        # Each equation has parameters of its own, and gives one row of B.
         by_equation = designs if len(designs) == count else designs * count
         bias = np.concatenate(
             [
@@ -97,7 +109,10 @@ def _slopes(standardized: StandardizedExpansion) -> list[Array]:
 
 
 def _design(basis: Array, resid: Array, nobs: int, lags: int) -> _Design:
-    """Return H(h) = sum of U[t]'U[t - h], G(h) = sum of U[t]'e[t - h] / sqrt(n), and f."""
+    """Return H(h) = sum of U[t]'U[t - h], G(h) = sum of U[t]'e[t - h] / sqrt(n), and f.
+
+    Both are lagged sums, so one Fourier transform of the basis serves them.
+    """
     (length, width, rank), count = basis.shape, resid.shape[1]
     reach = min(max(lags, _REACH * rank // width), length - 1)
     size = fft.next_fast_len(length + reach, real=True)
@@ -110,7 +125,8 @@ def _design(basis: Array, resid: Array, nobs: int, lags: int) -> _Design:
         circular = fft.irfft(spectra[:, :, None] * conjugates, size)
         feedback[..., batch] = circular[..., 1 : lags + 1].transpose(1, 2, 3, 0)
     hat = fft.irfft(power, size)[..., 1 : reach + 1]
-    # Seasonal dummies widen the variance by n / (n - k), which takes all their lags to see.
+    # This sum runs past the lags tested, because for seasonal dummies H(h) is large at every
+    # multiple of the period. Only all of those together give the known f^2 = n / (n - k).
     widening = (hat.trace() / width) ** 2 @ (length / (length - np.arange(1, reach + 1)))
     freedom = max(nobs - rank / width, 1.0)
     return _Design(
@@ -124,7 +140,8 @@ def _design(basis: Array, resid: Array, nobs: int, lags: int) -> _Design:
 
 def _bias(design: _Design, hat: Array) -> Array:
     """Return B = -(Hw - G G' Hw), in the shape of ``hat``: (equations, K, lags)."""
-    # Equations with parameters of their own each take a row; shared parameters take all at once.
+    # Equations with parameters of their own are corrected one by one, each as a row of this matrix.
+    # Equations that share their parameters are corrected together, as a single row.
     flat = hat.reshape(-1, len(design.feedback))
     return (flat @ design.feedback @ design.feedback.T - flat).reshape(hat.shape)
 
@@ -132,7 +149,7 @@ def _bias(design: _Design, hat: Array) -> Array:
 def _equal_hat(design: _Design, count: int, nobs: int) -> Array:
     """Return Hw (K, K, lags) where every row has the variance n / (n - k)."""
     hat = design.hat * (nobs / design.freedom)
-    # Equations that share their regressors have the same hat matrix, and none across.
+    # Equations that share their regressors have the same H(h), and no bias between two of them.
     return hat if len(hat) == count else hat * np.eye(count)[..., None]
 
 
@@ -140,6 +157,7 @@ def _weighted_hat(basis: Array, resid: Array, lags: int) -> Array:
     """Return Hw (K, K, lags) for one series, or for equations that share their parameters."""
     errors = resid / np.sqrt(_freedoms(basis))
     pulls = np.einsum("ti,tik->tk", errors, basis)
+    # Omega is the sum of the pulls' outer products, and this is U[t] Omega.
     spread = (basis.reshape(resid.size, -1) @ (pulls.T @ pulls)).reshape(basis.shape)
     back, ahead = _sums_both_ways(2 * errors[..., None] * pulls[:, None] - spread, basis, lags)
     return (back + ahead.swapaxes(0, 1)) / 2
