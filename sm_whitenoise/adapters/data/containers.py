@@ -44,7 +44,7 @@ def _inputs(data: Any, joint: bool) -> Named:
         expansion = expand(data)
         return [(expansion.name or expansion.model or "series", expansion)]
     if is_long_frame(data):
-        return _groups(in_pandas(data).groupby("unique_id", observed=True, dropna=False), joint)
+        return _stacked_series(in_pandas(data), joint)
     if joint and getattr(data, "ndim", 2 if is_frame(data) else 1) == 2:
         return [("all columns", data)]
     if is_frame(data):
@@ -92,12 +92,33 @@ def _groups(grouped: Any, joint: bool) -> Named:
             inputs.append((name, group))
             continue
         columns = _dated(group.loc[:, [label not in grouped.exclusions for label in group]])
-        if joint:
-            inputs.append((name, columns))
-            continue
-        several = columns.shape[1] > 1
-        inputs += [((name, label) if several else name, rows) for label, rows in columns.items()]
+        inputs += [(name, columns)] if joint else _by_column(name, list(columns.items()))
     return inputs
+
+
+def _stacked_series(frame: Any, joint: bool) -> Named:
+    """Split a long frame as `_groups` would, but without building a frame for every series."""
+    grouped = frame.groupby("unique_id", observed=True, dropna=False)
+    if joint:
+        return _groups(grouped, joint)
+    dates = pd.Index(frame["ds"])
+    columns = [item for item in frame.items() if item[0] not in ("unique_id", "ds")]
+    # Group numbers follow the sorted names, and rows without a name come last.
+    sizes, positions = grouped.size(), np.argsort(grouped.ngroup().to_numpy(), kind="stable")
+    inputs: Named = []
+    for name, rows in zip(sizes.index, np.split(positions, np.cumsum(sizes.to_numpy())), strict=False):
+        if (order := time_order(dates[rows])) is not None:
+            rows = rows[order]
+        series = [
+            (label, pd.Series(column.array[rows], dates[rows], name=label))
+            for label, column in columns
+        ]
+        inputs += _by_column(name, series)
+    return inputs
+
+
+def _by_column(name: Hashable, columns: Named) -> Named:
+    return [((name, label) if len(columns) > 1 else name, values) for label, values in columns]
 
 
 def _dated(frame: Any) -> Any:

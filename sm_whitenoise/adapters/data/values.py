@@ -25,7 +25,8 @@ def refuse_columns(found: str, *remarks: str) -> NoReturn:
 def as_floats(data: Any) -> Array:
     """Return one column of numbers as floats, NaN where missing."""
     try:
-        values = np.asarray(data)
+        # NumPy's probes for attributes are slow on a Series, which looks for them in its index.
+        values = np.asarray(data.array if isinstance(data, pd.Series) else data)
     except ValueError:
         raise WhiteNoiseError(
             "Expected one series; got rows of unequal length. If each is a series, pass them to "

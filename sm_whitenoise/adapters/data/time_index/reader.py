@@ -1,6 +1,8 @@
 """The one reading of an index that series and fits share."""
 
-from collections.abc import Sized
+from collections.abc import Hashable, Sized
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +26,9 @@ from sm_whitenoise.adapters.data.time_index.times import (
     with_day_and_month_swapped,
 )
 from sm_whitenoise.numerics import Mask
+
+# The series of a table share their dates, so the readings of short indexes are remembered.
+_LONGEST_REMEMBERED = 10_000
 
 
 class Timeline(NamedTuple):
@@ -56,7 +61,10 @@ def read_index(labels: Any, adjacent: Mask | None = None) -> Timeline:
         return Timeline()
     if _has_frequency(labels):
         return Timeline("forward" if labels.freq.n > 0 else "reversed", read_times(labels))
-    return _read_rows(_as_index(labels), adjacent)
+    index = _as_index(labels)
+    if adjacent is None and (known := _by_content(index)) is not None:
+        return _remembered_timeline(known)
+    return _read_rows(index, adjacent)
 
 
 def _read_rows(index: Any, adjacent: Mask | None = None) -> Timeline:
@@ -95,7 +103,7 @@ def _timeline(times: Times, adjacent: Mask | None) -> Timeline:
 
 def time_order(index: Any) -> Any:
     """Return the positions that sort a pandas index by time, or None if none are needed."""
-    times = _layout(index).times if len(index) else None
+    times = read_index(index).times
     if times is None or direction(times) == "forward":
         return None
     return np.argsort(times.ticks, kind="stable")
@@ -128,7 +136,12 @@ def seasonal_periods(labels: Any) -> tuple[int, ...]:
             span = abs(int(labels.asi8[-1]) - int(labels.asi8[0]))
             tick = np.timedelta64(1, labels.unit) / np.timedelta64(1, "s")
             return periods_of_step(span * tick / (len(labels) - 1))
-    timeline = _read_rows(_as_index(labels))
+    index = _as_index(labels)
+    known = _by_content(index)
+    return _periods(_read_rows(index)) if known is None else _remembered_periods(known)
+
+
+def _periods(timeline: Timeline) -> tuple[int, ...]:
     times, spacing = timeline.times, timeline.spacing
     if times is None or spacing is None:
         return ()
@@ -140,6 +153,36 @@ def seasonal_periods(labels: Any) -> tuple[int, ...]:
     if spacing.closes:
         return periods_by_counting(times, dated, spacing.step)
     return periods_of_step(spacing.step)
+
+
+@dataclass(frozen=True)
+class _ByContent:
+    """An index that can be a cache's key: it equals any other with the same name and labels."""
+
+    content: Hashable
+    index: Any = field(compare=False)
+
+
+def _by_content(index: Any) -> _ByContent | None:
+    if index.nlevels > 1 or len(index) > _LONGEST_REMEMBERED:
+        return None
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        labels = index.asi8.tobytes()
+    elif index.inferred_type in ("string", "date", "integer", "floating"):
+        labels = tuple(index.tolist())
+    else:
+        return None
+    return _ByContent((index.dtype, index.name, labels), index)
+
+
+@lru_cache(maxsize=8)
+def _remembered_timeline(known: _ByContent) -> Timeline:
+    return _read_rows(known.index)
+
+
+@lru_cache(maxsize=8)
+def _remembered_periods(known: _ByContent) -> tuple[int, ...]:
+    return _periods(_remembered_timeline(known))
 
 
 def _says_nothing(labels: object) -> bool:
