@@ -115,7 +115,7 @@ class _Job:
             fitted = self.fit(data.copy() if hasattr(data, "copy") else data)
         except Exception as error:
             raise WhiteNoiseError(f"fit raised {type(error).__name__}: {error}") from error
-        return dispatch.expand(fitted, demean, self.adapters, joint=joint)
+        return _dated(dispatch.expand(fitted, demean, self.adapters, joint=joint), data, labels)
 
     def _of_values(self, values: Array, labels: Any) -> ResidualExpansion:
         """Expand a window of bare values, and give it back its labels and what else is known."""
@@ -219,6 +219,17 @@ def _rows_to_fit(data: Any) -> _Source:
     name = data.name if isinstance(data, pd.Series) else None
     name = None if name is None else str(name)
     return _Source(data, rows.labels, name, rows.notes, rows.cautions, {})
+
+
+def _dated(expansion: ResidualExpansion, window: Any, labels: Any) -> ResidualExpansion:
+    """Give a fit to some columns of a frame the dates that another of its columns holds."""
+    own = expansion.index
+    if not (isinstance(window, pd.DataFrame) and isinstance(own, pd.Index)):
+        return expansion
+    if labels.equals(window.index) or own.dtype != window.index.dtype or not window.index.is_unique:
+        return expansion
+    rows = window.index.get_indexer(own)
+    return updated(expansion, index=labels[rows]) if (rows >= 0).all() else expansion
 
 
 def _sliced(rows: Any, span: slice) -> Any:

@@ -8,11 +8,13 @@ import pandas as pd
 import polars as pl
 import pytest
 import statsmodels.formula.api as smf
+from statsmodels.tsa.ar_model import AutoReg
 
 import sm_whitenoise as wn
 from sm_whitenoise import WhiteNoiseError, WhiteNoiseWarning
 from sm_whitenoise.adapters.data.time_index import seasonal_periods
 from sm_whitenoise.adapters.dispatch import expand
+from sm_whitenoise.errors import collect_cautions
 from sm_whitenoise.processes import arma, iid
 from tests.adapters.calendars import DAYS, EXCEL, HOURS, MONTHS
 from tests.adapters.helpers import assert_alike, notes, run
@@ -116,6 +118,17 @@ def test_a_fit_in_each_window_keeps_the_column_of_dates():
     )
 
 
+def test_a_fit_to_one_column_gets_the_season_of_another():
+    def fit(rows):
+        return AutoReg(rows["sales"], 1).fit()
+
+    def rolling(data):
+        options = {"step": 6, "method": "omnibus", **QUICK}
+        return wn.rolling_whitenoise_test(data, 90, fit=fit, **options).to_frame()["statistic"]
+
+    assert rolling(FRAMES["text"]).tolist() == rolling(SERIES.to_frame()).tolist()
+
+
 @pytest.mark.parametrize("name", ["time", "t", "day", "hour", "period", "date"])
 def test_a_measurement_is_not_taken_for_the_time_by_its_name(name):
     counts = np.random.default_rng(0).poisson(9, 96)
@@ -179,8 +192,30 @@ def test_a_stacked_frame_is_a_panel(time):
     for data in (frame, smf.ols("y ~ 1", frame).fit()):
         with pytest.warns(WhiteNoiseWarning, match="a panel.*panel="):
             run(data)
+    frame["firm"] = np.repeat(list("abcd"), 24)
     with pytest.raises(WhiteNoiseError, match=r"2 columns.*panel="):
-        run(frame.assign(firm=np.repeat(list("abcd"), 24)))
+        run(frame)
+    keys = ["firm", *time]
+    with collect_cautions() as cautions:
+        indexed = wn.whitenoise_test(frame.set_index(keys)["y"], panel=True, **QUICK)
+        assert wn.whitenoise_test(frame, panel=tuple(keys), **QUICK).pvalue == indexed.pvalue
+        fit = smf.ols("y ~ 1", frame).fit()
+        assert wn.whitenoise_test(fit, panel=tuple(keys), **QUICK).nobs == 96
+    assert not any("panel=" in caution for caution in cautions)
+
+
+def test_the_year_of_each_month_is_no_repeated_date():
+    (note,) = expand(with_time(year=DATES.year.astype(float))).notes
+    assert "period=" in note
+
+
+def test_labels_outlive_an_edit_of_the_frame():
+    frame = FRAME.copy()
+    expansion = expand(frame)
+    frame.loc[3, "date"] = DATES[50]
+    assert expansion.index.equals(DATES)
+    assert "out of order" in expand(frame).cautions[0]
+    assert remarks(FRAME) == ()
 
 
 @pytest.mark.parametrize("name", ["parsed", "day first", "periods", "196001", "serial days"])

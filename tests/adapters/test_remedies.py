@@ -159,6 +159,10 @@ REMEDIES = {
         lambda: arch_model(AutoReg(RETURNS, 1).fit().resid).fit(disp="off"),
         lambda: arch_model(RETURNS).fit(disp="off"),
     ),
+    "as ARIMA does with exog": (
+        ARIMA(sm.OLS(MACRO["infl"], INCOME).fit().resid.rename("resid"), order=(1, 0, 0)).fit,
+        ARIMA(MACRO["infl"], INCOME, order=(1, 0, 0)).fit,
+    ),
     "maxiter=2000": (
         lambda: integrated(1e-4 * AR.cumsum(), seasonal_order=(0, 1, 1, 4)),
         lambda: integrated(AR.cumsum(), seasonal_order=(0, 1, 1, 4)),

@@ -15,7 +15,7 @@ from sm_whitenoise.adapters.common.model_rows import (
     formula_times,
     row_labels,
 )
-from sm_whitenoise.adapters.data.series import distinct_names
+from sm_whitenoise.adapters.data.series import distinct_names, suggests_residuals
 from sm_whitenoise.adapters.data.time_index import FrameTimes, date_labels, judge_index, rival_notes
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.arrays import observed_rows
@@ -31,6 +31,11 @@ _CLOSED_UP = (
     "The model dropped rows with missing values and then took its lags across the gaps, so the "
     "test also takes the remaining rows as consecutive. To keep time intact, fit {} with the "
     "NaN left in."
+)
+_EARLIER_STAGE = (
+    "The outcome's name suggests the residuals of an earlier fit. Only this model's estimation is "
+    "allowed for, so the test can miss autocorrelation. Fit both stages at once, as ARIMA does "
+    "with exog."
 )
 _DATES_DISCARDED = (
     "The dates given to the model run newest first or are out of order, so it was fitted backwards "
@@ -132,6 +137,8 @@ def statsmodels_expansion(
         names = names or distinct_names(model.endog_names)
     elif isinstance(data.orig_endog, pd.Series | pd.DataFrame):
         name = model.endog_names
+    if suggests_residuals(name):
+        terms = terms.remarked(notes=(_EARLIER_STAGE,))
     return placed(
         replace(terms, model=terms.model or type(model).__name__, name=terms.name or name),
         used,

@@ -105,8 +105,9 @@ def _stacked_series(frame: Any, joint: bool) -> Named:
     columns = [item for item in frame.items() if item[0] not in ("unique_id", "ds")]
     # Group numbers follow the sorted names, and rows without a name come last.
     sizes, positions = grouped.size(), np.argsort(grouped.ngroup().to_numpy(), kind="stable")
+    ends = np.cumsum(sizes.to_numpy())
     inputs: Named = []
-    for name, rows in zip(sizes.index, np.split(positions, np.cumsum(sizes.to_numpy())), strict=False):
+    for name, rows in zip(sizes.index, np.split(positions, ends), strict=False):
         if (order := time_order(dates[rows])) is not None:
             rows = rows[order]
         series = [

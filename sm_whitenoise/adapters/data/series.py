@@ -169,10 +169,14 @@ def _columns(data: Any) -> list[tuple[object, Any]]:
     return [(f"y{at + 1}", table[:, at]) for at in range(table.shape[1])]
 
 
+def suggests_residuals(name: object) -> bool:
+    """Return whether the name of a series says that it holds the residuals of a fit."""
+    words = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower() if isinstance(name, str) else ""
+    return _RESIDUALS.search(words) is not None
+
+
 def _residual_notes(names: Sequence[str | None]) -> tuple[str, ...]:
-    """Say that an earlier fit is not allowed for, if the name of a series suggests one."""
-    words = (re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower() for name in names if name)
-    if not any(map(_RESIDUALS.search, words)):
+    if not any(map(suggests_residuals, names)):
         return ()
     return (
         "The name suggests a model's residuals. If so, pass the fitted result itself: as a plain "

@@ -27,6 +27,7 @@ from sm_whitenoise.adapters.common.likelihood import (
     reproduces,
 )
 from sm_whitenoise.adapters.common.placement import placed
+from sm_whitenoise.adapters.data.series import suggests_residuals
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.checks import check_variation
@@ -95,7 +96,9 @@ def _count_lag_terms(model: Any) -> int:
 
 
 def _may_follow_another_fit(model: Any, data: Array) -> bool:
-    """Return whether the data may be residuals: the model has no mean, or theirs is all but 0."""
+    """Return whether the data may be residuals, by their name or by a mean of zero."""
+    if suggests_residuals(getattr(model.y, "name", None)):
+        return True
     if model.num_params > 1:
         return False
     return not model.num_params or abs(data.mean()) < 0.02 * data.std() / np.sqrt(len(data))

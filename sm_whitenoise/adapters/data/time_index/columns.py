@@ -84,8 +84,8 @@ def frame_times(frame: Any) -> FrameTimes:
 
 
 def _as_index(frame: Any, position: int) -> Any:
-    column = frame.iloc[:, position]
-    return pd.Index(column.array if column.dtype != object else column.to_numpy(), name=column.name)
+    # A copy, since the user may edit the frame while a result still holds these labels.
+    return pd.Index(frame.iloc[:, position], copy=True)
 
 
 def _is_dated(index: Any) -> bool:

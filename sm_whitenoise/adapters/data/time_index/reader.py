@@ -117,7 +117,10 @@ def date_labels(index: Any) -> Any:
         return None
     if isinstance(times.dates, pd.Index) and times.form != WHOLE_YEARS:
         return times.dates.rename(index.name)
-    return index if index.nlevels == 1 else None
+    if index.nlevels > 1:
+        return None
+    # Years that were read as floats are shown as 1871, not as 1871.0.
+    return index.astype(int) if index.dtype.kind == "f" and not (index % 1).any() else index
 
 
 def seasonal_periods(labels: Any) -> tuple[int, ...]:

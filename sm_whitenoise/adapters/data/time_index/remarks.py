@@ -139,14 +139,20 @@ class _Rows:
             return Verdict(cautions=(caution,))
         # Numbers that count down to zero are the row numbers of a file that was turned round.
         backwards = order == "reversed" and self.source == "dynamic fit" and times.ticks[-1] > 1
+        distinct = len(pd.unique(times.ticks)) if self.columns or order == "shuffled" else None
+        repeats = distinct is not None and distinct <= len(self.index) / 2
         if order != "shuffled" and not backwards:
-            return Verdict()
+            note = (
+                f"Several rows share each value of the {self.place}, and were taken as consecutive "
+                "times. If they are the seasons of a year, pass their number as period=. If they "
+                f"belong to several series, {_AS_PANEL.format(_NAMED_PANEL)}."
+            )
+            return Verdict(notes=(note,) if repeats and not dated else ())
         remark = (
             f"The {self.place} {'runs downwards' if backwards else 'is out of order'}, and the "
             "rows were taken as they stand. If it counts time, the test can miss autocorrelation. "
             f"{self._sorting(times)}"
         )
-        repeats = len(pd.unique(times.ticks)) <= len(self.index) / 2
         if repeats:
             remark = (
                 f"The {self.place} starts again or repeats, as in a panel, and the rows were taken "
