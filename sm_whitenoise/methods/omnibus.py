@@ -33,7 +33,7 @@ class Omnibus(SearchingMethod):
 
     name = "omnibus"
     title = "Omnibus"
-    default_multiplier = "rademacher"
+    default_multiplier = "signs"
     uncentred = True
     second_order = True
     unpublished = True

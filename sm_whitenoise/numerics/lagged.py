@@ -72,7 +72,9 @@ def block_contexts(series: Array, lags: int, block_size: int) -> Array:
     The result is a view of shape (blocks, lags + block_size). Values outside the sample are zero.
     """
     padded = np.concatenate([np.zeros(lags), series, np.zeros(-len(series) % block_size)])
-    return sliding_window_view(padded, lags + block_size)[::block_size]
+    shape = ((len(padded) - lags) // block_size, lags + block_size)
+    # This is a sliding window view, without the checks that would cost more than a short series.
+    return np.ndarray(shape, float, padded, strides=(block_size * padded.itemsize, padded.itemsize))
 
 
 def block_lagged_sums(contexts: Array, lags: int) -> Array:

@@ -12,7 +12,7 @@ from sm_whitenoise.expansion.system import StandardizedSystem
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling.block_sums import ExpandedProducts
 from sm_whitenoise.resampling.cluster_sums import ClusterProducts
-from sm_whitenoise.resampling.multipliers import MultiplierName, draw_multipliers
+from sm_whitenoise.resampling.multipliers import MultiplierKind, draw_multipliers
 from sm_whitenoise.resampling.pair_sums import PairProducts
 from sm_whitenoise.resampling.random_weighting import ReweightedProducts
 from sm_whitenoise.support.limits import batch_rows
@@ -42,7 +42,7 @@ class Scheme:
 
     bootstrap: BootstrapName
     block_size: BlockSize
-    multiplier: MultiplierName
+    multiplier: MultiplierKind
     n_resamples: int
     uncentred: bool = False
     may_stop_early: bool = False

@@ -155,7 +155,7 @@ def test_an_undated_season_is_told_of_period():
         with collect_cautions():
             return check(np.tile(3 * iid(12, rng=seed), 5) + iid(60, rng=seed + 50), **options)
 
-    seed = first(range(30), lambda seed: "Autocorrelation inconclusive" in prose(report(seed)))
+    seed = first(range(100), lambda seed: "Autocorrelation inconclusive" in prose(report(seed)))
     assert "period=12" in prose(report(seed))
     assert "volatility" not in prose(report(seed))
     assert "Autocorrelation found" in prose(report(seed, period=12))

@@ -14,6 +14,7 @@ from statsmodels.tsa.deterministic import Fourier
 import sm_whitenoise as wn
 from sm_whitenoise import ResidualExpansion, residual_expansion
 from sm_whitenoise.processes import arma, chi_square, garch, iid, rejection_rate
+from sm_whitenoise.resampling.multipliers import draw_multipliers
 from tests import literal_omnibus as literal
 
 omnibus = partial(wn.whitenoise_test, method="omnibus", rng=0)
@@ -74,9 +75,8 @@ def test_it_equals_the_formulas(name, periods):
         expansion = INPUTS[name]()
         result = omnibus(expansion, 13, period=periods, n_resamples=19)
     size = max(2, round(expansion.nobs ** (1 / 3) / 2))
-    signs = np.where(
-        np.random.default_rng(0).random((19, -(-len(expansion.resid) // size))) < 0.5, -1, 1
-    )
+    blocks = -(-len(expansion.resid) // size)
+    signs = draw_multipliers("signs", np.random.default_rng(0), (19, blocks))
     sample, draws = literal.scores(expansion, 13, signs, size)
     evidence = literal.evidence(sample, periods)
     assert result.statistic == pytest.approx(np.log(sum(evidence.values())), abs=1e-7)

@@ -19,3 +19,16 @@ def test_sharing_changes_no_draw(room, monkeypatch):
     np.testing.assert_equal(shared, [two_batches(*call) for call in calls])
     kept = [first is again for first, again in zip(shared[0][0], shared[1][0], strict=True)]
     assert kept == [room >= 15, room >= 30]
+
+
+@pytest.mark.parametrize("blocks", [1, 7, 64, 131])
+def test_quick_signs_are_fair_and_independent_however_they_are_batched(blocks):
+    signs = draw_multipliers("signs", np.random.default_rng(0), (10_000, blocks))
+    assert signs.shape == (10_000, blocks)
+    assert set(np.unique(signs)) == {-1, 1}
+    # Each mean of 10,000 has a standard error of 0.01.
+    assert np.abs(signs.mean(axis=0)).max() < 0.05
+    assert np.abs(signs.T @ signs / 10_000 - np.eye(blocks)).max() < 0.05
+    rng = np.random.default_rng(0)
+    batches = [draw_multipliers("signs", rng, (rows, blocks)) for rows in (3, 9_997)]
+    assert (np.concatenate(batches) == signs).all()

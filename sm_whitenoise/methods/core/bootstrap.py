@@ -21,7 +21,7 @@ from sm_whitenoise.resampling.engine import (
     Scheme,
     shortest_block,
 )
-from sm_whitenoise.resampling.multipliers import MULTIPLIERS, MultiplierName
+from sm_whitenoise.resampling.multipliers import MULTIPLIERS, MultiplierKind, MultiplierName
 from sm_whitenoise.resampling.pvalues import tail_rank
 from sm_whitenoise.resampling.tally import Tally
 from sm_whitenoise.statistics.lag_selection import default_portmanteau_lags
@@ -44,7 +44,7 @@ _ROWS_PER_STEP = 35
 class BootstrapMethod(Method):
     """A statistic of one score per lag. A subclass overrides the defaults that do not suit it."""
 
-    default_multiplier: ClassVar[MultiplierName] = "normal"
+    default_multiplier: ClassVar[MultiplierKind] = "normal"
     # Whether the draws sum the expanded products as they are, without removing their mean.
     uncentred: ClassVar[bool] = False
     # Whether each lag's score stands on its own, so that a correlogram can show it.
