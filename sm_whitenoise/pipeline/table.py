@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, cast, get_args
 import numpy as np
 import pandas as pd
 
-from sm_whitenoise.adapters.data.backtests import is_backtest, read_backtest
+from sm_whitenoise.adapters.data.backtests import Backtest, is_backtest, read_backtest
 from sm_whitenoise.adapters.data.containers import named_inputs
 from sm_whitenoise.adapters.dispatch import expand
 from sm_whitenoise.errors import WhiteNoiseError
@@ -37,6 +37,8 @@ Adjustment = Literal[
 ]
 TestChoice = str | Callable[..., object]
 
+# A test starts no later than at a quarter of the sample.
+_FEWEST_HORIZONS = 4
 _COLUMNS = {
     "statistic": float,
     "pvalue": float,
@@ -74,8 +76,9 @@ def table(
     """Return one row per input and method."""
     notes: tuple[str, ...] = ()
     if is_backtest(data):
-        data, horizon, notes = read_backtest(data)
-        given, notes = _with_horizon(given, horizon, methods), notes + _horizon_notes(horizon)
+        backtest = read_backtest(data)
+        data, given = backtest.errors, _with_horizon(given, backtest, methods)
+        notes = backtest.notes + _horizon_notes(backtest.horizon)
     tests, inputs = _tests(methods, given, seed), named_inputs(data, joint=joint)
     if adjust is not None:
         check_choice("adjust", adjust, get_args(Adjustment))
@@ -112,11 +115,18 @@ def table(
 
 
 def _with_horizon(
-    given: Mapping[str, object], horizon: int, methods: object
+    given: Mapping[str, object], backtest: Backtest, methods: object
 ) -> Mapping[str, object]:
     """Start the tests of a backtest at its horizon, unless the user chose another lag."""
+    horizon = backtest.horizon
     if horizon == 1 or "min_lag" in given:
         return given
+    if backtest.length < _FEWEST_HORIZONS * horizon:
+        raise WhiteNoiseError(
+            f"The backtest has {backtest.length} errors of forecasts that reach {horizon} rows "
+            "ahead, which are too few to test beyond that lag. Run it with many more windows, one "
+            "row apart (step_size=1), so that each gives a one-step error."
+        )
     for choice in _choices(methods):
         if "min_lag" not in choice.option_names(given):
             raise WhiteNoiseError(

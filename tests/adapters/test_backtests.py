@@ -77,3 +77,5 @@ def test_where_the_horizon_cannot_be_allowed_for():
     for call, data in ((whitenoise_test, WEEKLY), (whitenoise_table, WEEKLY.groupby("unique_id"))):
         with pytest.raises(WhiteNoiseError, match=r"backtest.*frame itself to whitenoise_table"):
             call(data)
+    with pytest.raises(WhiteNoiseError, match=r"21 errors.*too few.*step_size=1"):
+        whitenoise_table(WEEKLY[:21])

@@ -284,3 +284,17 @@ def test_a_title_above_the_header_is_named():
     with pytest.raises(WhiteNoiseError, match="header=2"):
         run(read(text))
     assert_alike(run(read(text, header=2)), run(SERIES))
+
+
+@pytest.mark.parametrize("scale", [0.01, 1, 100])
+def test_a_lone_column_with_decimal_commas_is_doubted(scale):
+    text = np.round(scale * (SERIES - 100), 2).to_csv(index=False, sep=";", decimal=",")
+    with pytest.warns(WhiteNoiseWarning, match="sep=';', decimal=','"):
+        run(read(text))
+    assert remarks(read(text, sep=";", decimal=",")) == ()
+
+
+def test_counts_with_their_row_numbers_are_not_taken_for_decimals():
+    counts = pd.Series(np.random.default_rng(0).poisson(9, 96))
+    for rows in (counts[::-1], counts.sort_values(), counts[counts > 7], pd.concat([counts] * 2)):
+        assert "decimal" not in " ".join(remarks(rows))

@@ -22,7 +22,11 @@ _FAR = 700.0
 
 
 class Bounds(NamedTuple):
-    """Inequalities on a step from the estimates: ``normals @ step >= -slack``."""
+    """Inequalities on a step from the estimates: ``normals @ step >= -slack``.
+
+    With b bounds on k parameters, ``normals`` is ``(b, k)``. ``slack`` is ``(b,)``, and says
+    how far the estimates are from each bound.
+    """
 
     normals: Array
     slack: Array
@@ -90,6 +94,8 @@ def bread_within_bounds(
 
     This is an active-set search. It starts from the plain inverse information, holds the
     nearest bound that binds, inverts again along what is left, and stops when none binds.
+    ``information`` and the bread are ``(k, k)``, and ``mean_score`` is ``(k,)`` (formulas.md,
+    "Least squares and Gaussian likelihoods").
     """
     # In units that give the information a unit diagonal, one tolerance suits every parameter.
     scale = diagonal_scale(information)

@@ -3,7 +3,7 @@
 State-space, smoothing and ARCH models all have the residual z_t = v_t / sigma_t, where v_t is the
 one-step error. With n rows and k parameters, two ``(n, k)`` arrays of derivatives then give the
 whole expansion: g = dv / sigma, called ``location``, and s = d ln(sigma), called ``scale``. The
-Jacobian of z is g - z s.
+Jacobian of z is g - z s (formulas.md, "Least squares and Gaussian likelihoods").
 """
 
 from collections.abc import Callable, Sequence
@@ -41,7 +41,10 @@ class Slopes(NamedTuple):
 def numerical_slopes(
     run: Filter, params: Array, fitted: Filtered, free: Mask, *, complex_step: bool = False
 ) -> Slopes:
-    """Differentiate a filter in its free parameters. ``fitted`` is ``run(params)``."""
+    """Return g and s by differentiating a filter in the parameters that are marked ``free``.
+
+    ``fitted`` is ``run(params)``: the errors and their standard deviations, each ``(n,)``.
+    """
     errors, spread = fitted
 
     def outputs(point: Array) -> Array:
@@ -78,7 +81,8 @@ def likelihood_terms(
 ) -> Terms:
     """Return the terms of a maximum-likelihood fit; Gaussian unless ``moments`` are given.
 
-    ``names`` may end with a concentrated scale, which ``bounds`` need not cover.
+    ``moments`` holds the scores ``(n, k)`` and the information ``(k, k)``. The last of the
+    ``names`` may be a scale that was concentrated out, which ``bounds`` need not cover.
     """
     if not names:
         return Terms(slopes.resid)
@@ -171,7 +175,8 @@ def density_moments(
     it through three channels: the error's location, its log scale, and the law's shape, whose
     parameters come last in ``slopes``. The curvature in the channels is averaged over time, and
     then mapped to the parameters. It is taken from the sample, so it stays right when the assumed
-    law is not the true one. The scores are ``(n, k)``, and the information is ``(k, k)``.
+    law is not the true one. The scores are ``(n, k)``, and the information is ``(k, k)``
+    (formulas.md, "Other likelihoods, and instruments").
     """
     from statsmodels.tools.numdiff import approx_hess3
 
@@ -186,7 +191,7 @@ def density_moments(
 
     origin = np.concatenate([[0.0, 0.0], shape])
     gradients = differentiate(contributions, origin)
-    # The wide step in location smooths over the kink of a peaked law.
+    # A peaked law, such as Laplace's, has a kink at zero. A wide step in location smooths over it.
     steps = np.concatenate([[0.05, 1e-3], 1e-3 * np.maximum(np.abs(shape), 0.1)])
     curvature = -approx_hess3(origin, lambda point: contributions(point).mean(), steps)
     if not (np.isfinite(curvature).all() and np.linalg.eigvalsh(curvature)[0] > 0):

@@ -14,7 +14,7 @@ def row_labels(model: Any, length: int) -> Any:
     """Return the labels of a model's rows, wherever statsmodels keeps them."""
     given = (model.data.orig_endog, model.data.orig_exog)
     index = next((rows.index for rows in given if isinstance(rows, pd.Series | pd.DataFrame)), None)
-    # Beside any other index, these dates are only a converted copy of it.
+    # The dates= argument matters only beside row numbers. Otherwise `dates` copies the index.
     if index is None or index.dtype.kind in "iuf":
         dates = getattr(_reader_of_dates(model).data, "dates", None)
         index = dates if isinstance(dates, pd.Index) and len(dates) >= length else index
@@ -63,7 +63,7 @@ def dropped_rows(data: Any, length: int) -> Sequence[int]:
             return _dropped_by_formula(data)
         if _are_positions(rows, length):
             return rows.tolist()
-    # A model that was not asked to drop rows has no record. One that holds a formula was asked.
+    # Only a model that was never asked to drop rows may lack the record, and a formula always asks.
     elif getattr(data, "formula", None) is None and _records_dropped_rows():
         return _dropped_by_formula(data)
     raise WhiteNoiseError(

@@ -26,6 +26,8 @@ class Backtest(NamedTuple):
 
     errors: Any
     horizon: int
+    # The number of errors in the longest series.
+    length: int
     notes: tuple[str, ...]
 
 
@@ -51,7 +53,7 @@ def read_backtest(data: Any) -> Backtest:
     )
     frame = frame if "unique_id" in frame else frame.assign(unique_id="series")
     times = read_times(pd.Index(pd.concat([frame["ds"], frame["cutoff"]])))
-    if times is None or frame[["ds", "cutoff"]].isna().any(axis=None):
+    if not len(frame) or times is None or frame[["ds", "cutoff"]].isna().any(axis=None):
         raise WhiteNoiseError("ds and cutoff must both hold dates, or both numbers, on every row.")
     due, made = np.split(times.ticks, 2)
     kept, horizon = [], 1
@@ -62,7 +64,7 @@ def read_backtest(data: Any) -> Backtest:
     rows = np.concatenate(kept)
     note = "The backtest's windows overlap, so only the latest forecast of each date is tested."
     errors = _errors(frame.iloc[rows])
-    return Backtest(errors, horizon, (note,) if len(rows) < len(frame) else ())
+    return Backtest(errors, horizon, max(map(len, kept)), (note,) if len(rows) < len(frame) else ())
 
 
 def _latest_forecasts(due: Array, made: Array) -> tuple[Array, int]:

@@ -19,6 +19,12 @@ from sm_whitenoise.errors import WhiteNoiseError
 
 _ROWS_EXAMINED = 10
 _SEPARATORS = {";": "';'", "\t": r"'\t'", "|": "'|'", ",": "','", " ": r"r'\s+'"}
+_DECIMALS = (
+    "The index holds irregular whole numbers, and the values are small whole numbers. If the file "
+    "is one column with decimal commas, these are the digits before and after the comma, and only "
+    "the latter were tested. Read it again with sep=';', decimal=','. If the values are right and "
+    "in time order, call reset_index(drop=True)."
+)
 
 
 class Rows(NamedTuple):
@@ -119,12 +125,28 @@ def _ordered(values: Any, times: FrameTimes) -> Rows:
         notes += (f"The rows were sorted by their dates, in {times.columns[0]!r}.",)
     index = index if isinstance(order, slice) else index[order]
     verdict = judge_index(index, "series", columns=times.columns)
+    if _may_be_decimals(values):
+        return Rows(values, labels=values.index, cautions=(_DECIMALS,))
     labels = date_labels(index) if times.columns else index
     if labels is None:
         labels = values.index[order]
     if verdict.reverse:
         order, labels = np.arange(len(values))[order][::-1], labels[::-1]
     return Rows(values, order, labels, notes + verdict.notes, verdict.cautions)
+
+
+def _may_be_decimals(values: Any) -> bool:
+    """Return whether read_csv seems to have split a lone column at its decimal commas."""
+    index = values.index
+    if index.name is not None or index.dtype.kind != "i" or index.is_monotonic_increasing:
+        return False
+    cells = values.to_numpy()
+    if cells.size != len(index) or cells.dtype.kind != "i" or not 0 <= cells.min() < cells.max():
+        return False
+    # Row numbers rise or fall evenly, or else are a shuffled range.
+    shuffled_rows = index.is_unique and np.ptp(index) < 2 * len(index)
+    counted = index.is_monotonic_decreasing or (np.diff(index) == 1).mean() > 0.5
+    return bool(cells.max() < 1000 and not shuffled_rows and not counted)
 
 
 def _is_unnamed(label: object) -> bool:

@@ -15,7 +15,8 @@ from sm_whitenoise.numerics import Array, Mask
 DIFFUSE_TOLERANCE = 1e-10
 """The diffuse part of a forecast variance that statsmodels takes for zero."""
 
-# Of the start's variance to the later ones. Below, it is not diffuse; above, rounding shows.
+# The range for the start's variance over the later ones. A smaller ratio is not diffuse, and with
+# a larger one rounding error shows in the residuals.
 _VARIANCE_RATIOS = (1e2, 1e12)
 DISTORTED = (
     "The data's scale does not suit the model's approximate diffuse start, which distorts the "

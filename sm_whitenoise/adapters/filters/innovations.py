@@ -23,7 +23,11 @@ _COEFFICIENT = re.compile(r"(?P<factor>(ar|ma)(\.S)?)\.L(?P<lag>\d+)")
 
 
 def exact_errors(values: Array, ar: Array, ma: Array) -> Filtered:
-    """Return the errors under these lag polynomials, for unit shocks and a stationary start."""
+    """Return the errors under these lag polynomials, for unit shocks and a stationary start.
+
+    ``values`` is ``(n,)``, or ``(n, m)`` to filter several columns alike. The errors have its
+    shape, and their standard deviations are ``(n,)``.
+    """
     head = len(values) // 8
     if head > 8 * max(len(ar), len(ma)):
         # Once the start is forgotten, the plain recursion gives the same errors much sooner.

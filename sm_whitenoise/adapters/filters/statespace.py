@@ -62,7 +62,7 @@ def state_space(fit: Any) -> ResidualExpansion:
 
 
 def _by_innovations(fit: Any, params: Array) -> tuple[Terms, Mask] | None:
-    """Take the quick way, where it gives the fit's own errors and variances."""
+    """Use the quick innovations algorithm, or return None if it does not give the fit's errors."""
     model, results = fit.model, unwrapped(fit)
     stored = results.standardized_forecasts_error
     used = np.arange(len(model.endog)) >= model.loglikelihood_burn

@@ -59,7 +59,12 @@ def markov_switching(fit: Any) -> ResidualExpansion:
 
 
 def _one_step(model: Any, params: Array) -> Filtered:
-    """Return the error of the predictive mixture's mean, and the mixture's standard deviation."""
+    """Return the one-step errors and their standard deviations, each ``(n,)``.
+
+    The forecast is a mixture of the regimes, weighted by their predicted probabilities
+    (formulas.md, "Other likelihoods, and instruments"). The arrays below have an axis for the
+    regime at each lag, and time comes last.
+    """
     output = model.filter(params, return_raw=True)
     chances, errors = (
         output.predicted_joint_probabilities,

@@ -192,8 +192,9 @@ def _estimated_terms(
 def _bounds(model: Any, params: Array) -> Bounds:
     """Return the bounds on single parameters, such as variances, and on a moving average.
 
-    Probing the transform of a matrix finds edges that are not there. An autoregression needs
-    none, since a stationary start keeps its estimates off the edge.
+    Bounds that involve several parameters are left out, because probing the transform of a
+    matrix finds edges that are not there. An autoregression needs no bound, since a stationary
+    start keeps its estimates off the edge.
     """
     normals, slack = statespace.parameter_bounds(model, params)
     single = np.count_nonzero(normals, axis=1) == 1
@@ -247,6 +248,8 @@ def _gaussian_moments(values: Array, slopes: Array) -> tuple[Array, Array]:
 
     With errors v and covariance F = LL', let z = L^-1 v, g = L^-1 dv and S = L^-1 dF L^-T. The
     score is (z'Sz - tr S) / 2 - z'g, and the information is the mean of g'g + tr(SS) / 2.
+    ``values`` is ``(n, 1 + K, K)``, with each row's v above its F, and ``slopes`` adds an axis for
+    the k parameters. The scores are ``(n, k)``, and the information is ``(k, k)``.
     """
     (length, _, count, size), identity = slopes.shape, np.eye(values.shape[2])
     # A missing cell becomes an error of zero and unit variance, which no parameter moves.

@@ -88,7 +88,11 @@ def binary(fit: Any) -> ResidualExpansion:
 
 
 def response_terms(fit: Any, response: Response, *, least_squares: bool = False) -> Terms:
-    """Return the terms of the coefficients, at the rows that have weight."""
+    """Return the terms of the coefficients, at the rows that have weight.
+
+    This is the GLM row of formulas.md, "Other likelihoods, and instruments". Each array of
+    ``response`` is ``(n,)``, and the regression's design is that row's d, which is ``(n, k)``.
+    """
     used = np.broadcast_to(response.weights, len(response.mean)) > 0
     mean, mean_slope, variance, variance_slope, weights = (
         np.broadcast_to(values, len(used))[used] for values in response

@@ -67,6 +67,10 @@ def _columns(*blocks: Any) -> Array:
 
 
 def _terms(fit: Any, regression: Regression, instruments: Array) -> Terms:
+    """Return the terms of formulas.md, "Other likelihoods, and instruments".
+
+    ``instruments`` is ``(n, m)``. Their combinations c, one for each regressor, are ``(n, k)``.
+    """
     resid, design, whitener, names = regression
     paths = class_paths(fit.model)
     gmm = "linearmodels.iv.model._IVGMMBase" in paths or "linearmodels.iv.model.IVGMM" in paths

@@ -30,7 +30,7 @@ from sm_whitenoise.numerics.linalg import orthonormalizer
 
 # Past this condition number, forming the bread would lose the correction's accuracy.
 _MAX_CONDITION = 1e5
-# In standard errors. A true least-squares solution is at rounding distance.
+# How far, in standard errors, estimates may be from least squares. Rounding gives far less.
 MAX_DISTANCE = 0.1
 _KNOWN_COVARIANCE = (
     "The error covariance is taken as known. If it was estimated from these data, the "
@@ -53,7 +53,10 @@ _MISREAD = (
 
 
 class Regression(NamedTuple):
-    """Residuals that are not a perfect fit, and a design that is safe to invert."""
+    """Residuals ``(n,)`` that are not a perfect fit, and a design ``(n, k)`` that can be inverted.
+
+    The columns of ``design @ whitener`` are orthonormal.
+    """
 
     resid: Array
     design: Array
@@ -190,7 +193,11 @@ def _linear_terms(
 
 
 def projection_terms(regression: Regression) -> tuple[Terms, float]:
-    """Return the terms, and the distance to the least-squares solution in standard errors."""
+    """Return the terms, and the distance to the least-squares solution in standard errors.
+
+    For residuals e ``(n,)`` and a design X ``(n, k)``, the Jacobian is -X, the scores are X e, and
+    the bread is (X'X / n)^-1 (formulas.md, "Least squares and Gaussian likelihoods").
+    """
     resid, design, whitener, names = regression
     jacobian = -design
     scores, bread, distance = least_squares_terms(resid, jacobian, whitener)

@@ -100,6 +100,11 @@ def _regression(fit: Any) -> Regression:
 
 
 def _terms(regression: Regression, influence: Array, slope: Array, slack: float = 0.0) -> Terms:
+    """Return the RLM row of formulas.md, "Other likelihoods, and instruments".
+
+    ``influence`` is psi(e) and ``slope`` is its derivative, each ``(n,)``. The estimates may lie
+    ``slack`` standard errors from the solution without blame, as a quantile's do.
+    """
     resid, design, whitener, names = regression
     scores = design * influence[:, None]
     bread = whitener @ scaled_inverse(_curvature(regression, slope)) @ whitener.T

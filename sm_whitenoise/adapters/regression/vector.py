@@ -80,7 +80,11 @@ def naming_perfect_fit(name: str) -> Iterator[None]:
 def _equations(
     target: Array, design: Array, params: Array, names: Sequence[str], regressors: Sequence[str]
 ) -> Terms:
-    """Return the terms of each column's regression on one design, or refuse if any is unsolved."""
+    """Return the terms of each column's regression on one design, or refuse if any is unsolved.
+
+    With K series and k regressors, ``target`` is ``(n, K)``, ``design`` is ``(n, k)`` and
+    ``params`` is ``(k, K)``. The scores are ``(n, K, k)`` (formulas.md, "Several series").
+    """
     params = check_estimates(params)
     _check_shape(design, len(names))
     target, design = np.asarray(target, dtype=float), np.asarray(design, dtype=float)

@@ -43,8 +43,8 @@ def read_levels(index: Any) -> Layout:
     times = _combined(levels, parts)
     if not others or (times is not None and len(pd.unique(times.ticks)) > 0.9 * length):
         return Layout(times)
-    # A number may be a finer part of the time, or a coarser one where that is only a month or an
-    # hour. Words within a year may be foreign months.
+    # The other levels may still be parts of the time. An unnamed number may count hours within a
+    # day, or years around a month, and 4 or 12 words within a year may be its seasons or months.
     could_be_time = all(
         level.role == "number" or (level.role == "text" and _may_be_seasons(level, parts))
         for level in others

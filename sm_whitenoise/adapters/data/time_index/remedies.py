@@ -83,6 +83,7 @@ def _timestamps(dates: Any) -> Any:
 
 
 def _monthly(wall: Any, months: int, same_time: bool) -> tuple[str, bool]:
+    """Do as `_frequency` does, for local dates that are a whole number of months apart."""
     in_step = same_time and ((12 * wall.year + wall.month) % months).nunique() == 1
     if in_step and (wall.day == wall.days_in_month).all():
         return pd.offsets.MonthEnd(months).freqstr, True

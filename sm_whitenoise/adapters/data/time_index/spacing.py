@@ -7,7 +7,8 @@ import numpy as np
 from sm_whitenoise.adapters.data.time_index.times import DAY, WEEK, YEAR, Times
 from sm_whitenoise.numerics import Array, Mask
 
-# The share of steps that may be breaks. A calendar with closing times also has holidays.
+# The share of steps that may break the rhythm without a note. It is larger for a calendar that
+# closes at night or at weekends, because such a calendar also has holidays.
 _TOLERATED = 0.02
 _TOLERATED_WITH_HOLIDAYS = 0.1
 # A step is scheduled if it recurs in this share of days or weeks. Rows that are absent at random
@@ -67,7 +68,11 @@ def read_spacing(times: Times, adjacent: Mask) -> Spacing | None:
 
 
 def _recurring(times: Times, odd: Array, step: float, cycle: float, share: float) -> Mask:
-    """Mark the odd steps that often start at the same point of a cycle and last as long."""
+    """Mark the odd steps that often start at the same point of a cycle and last as long.
+
+    ``odd`` holds their positions. ``step`` and ``cycle``, a day or a week, are in seconds, and
+    ``share`` is the share of all steps that were counted.
+    """
     clock = times.ticks
     if step < 0.9 * DAY and getattr(times.dates, "tz", None) is not None:
         clock = times.dates.tz_localize(None).asi8
