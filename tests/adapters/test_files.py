@@ -286,7 +286,7 @@ def test_a_title_above_the_header_is_named():
     assert_alike(run(read(text, header=2)), run(SERIES))
 
 
-@pytest.mark.parametrize("scale", [0.01, 1, 100])
+@pytest.mark.parametrize("scale", [0.01, 1, 97.3])
 def test_a_lone_column_with_decimal_commas_is_doubted(scale):
     text = np.round(scale * (SERIES - 100), 2).to_csv(index=False, sep=";", decimal=",")
     with pytest.warns(WhiteNoiseWarning, match="sep=';', decimal=','"):

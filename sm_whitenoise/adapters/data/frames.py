@@ -20,7 +20,7 @@ from sm_whitenoise.errors import WhiteNoiseError
 _ROWS_EXAMINED = 10
 _SEPARATORS = {";": "';'", "\t": r"'\t'", "|": "'|'", ",": "','", " ": r"r'\s+'"}
 _DECIMALS = (
-    "The index holds irregular whole numbers, and the values are small whole numbers. If the file "
+    "The index does not number the rows, and the values are small whole numbers. If the file "
     "is one column with decimal commas, these are the digits before and after the comma, and only "
     "the latter were tested. Read it again with sep=';', decimal=','. If the values are right and "
     "in time order, call reset_index(drop=True)."
@@ -112,6 +112,8 @@ def _frame_rows(frame: Any) -> Rows:
 
 
 def _ordered(values: Any, times: FrameTimes) -> Rows:
+    if not times.set_aside and _may_be_decimals(values):
+        return Rows(values, labels=values.index, cautions=(_DECIMALS,))
     index = values.index if times.index is None else times.index
     order: Any = slice(None)
     notes, timeline = rival_notes(times.rivals), read_index(index)
@@ -125,8 +127,6 @@ def _ordered(values: Any, times: FrameTimes) -> Rows:
         notes += (f"The rows were sorted by their dates, in {times.columns[0]!r}.",)
     index = index if isinstance(order, slice) else index[order]
     verdict = judge_index(index, "series", columns=times.columns)
-    if _may_be_decimals(values):
-        return Rows(values, labels=values.index, cautions=(_DECIMALS,))
     labels = date_labels(index) if times.columns else index
     if labels is None:
         labels = values.index[order]
@@ -138,14 +138,17 @@ def _ordered(values: Any, times: FrameTimes) -> Rows:
 def _may_be_decimals(values: Any) -> bool:
     """Return whether read_csv seems to have split a lone column at its decimal commas."""
     index = values.index
-    if index.name is not None or index.dtype.kind != "i" or index.is_monotonic_increasing:
+    if index.name is not None or index.dtype.kind != "i" or len(index) < 2:
+        return False
+    # Returns such as 0,012 leave an index of zeros, which is the only one in order that counts.
+    if (index.is_monotonic_increasing or index.is_monotonic_decreasing) and index.any():
         return False
     cells = values.to_numpy()
     if cells.size != len(index) or cells.dtype.kind != "i" or not 0 <= cells.min() < cells.max():
         return False
-    # Row numbers rise or fall evenly, or else are a shuffled range.
+    # Row numbers out of order are a shuffled range, or several ranges in a row.
     shuffled_rows = index.is_unique and np.ptp(index) < 2 * len(index)
-    counted = index.is_monotonic_decreasing or (np.diff(index) == 1).mean() > 0.5
+    counted = (np.diff(index) == 1).mean() > 0.5
     return bool(cells.max() < 1000 and not shuffled_rows and not counted)
 
 
