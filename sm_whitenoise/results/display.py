@@ -17,6 +17,10 @@ class Code(str):
     """A paragraph of a summary that keeps its lines as they are."""
 
 
+class Item(str):
+    """A paragraph of a summary that is one point in a list."""
+
+
 class _PublicSignature:
     """A class's signature as `help` and the manual show it, without the private fields."""
 

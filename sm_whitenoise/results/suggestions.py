@@ -8,7 +8,7 @@ import pandas as pd
 from sm_whitenoise.results.band_plots import correlogram
 from sm_whitenoise.results.canvas import Size, new_figure
 from sm_whitenoise.results.check import ResidualCheck, verdicts_and_panels
-from sm_whitenoise.results.display import Code, Rows, ShowsSummary
+from sm_whitenoise.results.display import Code, Item, Rows, ShowsSummary
 from sm_whitenoise.results.formatting import format_name
 
 if TYPE_CHECKING:
@@ -174,7 +174,8 @@ class Suggestions(ShowsSummary):
         groups += [_rows(f"Model {at}", each) for at, each in enumerate(self.ranked, start=1)]
         skipped = f" ({self.n_failed} skipped)" if self.n_failed else ""
         groups.append([("Search (unpublished)", f"{self.n_fits} models tried{skipped}")])
-        paragraphs = [*self.advice, *(f"Note: {note}" for note in self.notes)]
+        points = [*self.advice[1:], *(f"Note: {note}" for note in self.notes)]
+        paragraphs = [self.advice[0], *map(Item, points)]
         if self.best is not None:
             paragraphs += ["Model 1 is in .best.fit. This code fits it again:"]
             paragraphs += [Code(f"\n{self.best.code}")]

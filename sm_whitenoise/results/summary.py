@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from statsmodels.iolib.table import SimpleTable
 
-from sm_whitenoise.results.display import Code, Tone
+from sm_whitenoise.results.display import Code, Item, Tone
 from sm_whitenoise.results.formatting import csv_line, html_block, html_text, latex_text
 
 _WIDTH = 78
@@ -49,9 +49,9 @@ class Summary(SimpleTable):  # type: ignore[misc]
                 lead = "".join(map(str.ljust, leading, widths))
                 lines.append(_wrapped(lead, last) or lead.rstrip())
             lines.append("-" * _WIDTH)
-        lines += [
-            text if isinstance(text, Code) else _wrapped("", text) for text in self.paragraphs
-        ]
+        for text in self.paragraphs:
+            bullet = "- " if isinstance(text, Item) else ""
+            lines.append(text if isinstance(text, Code) else _wrapped(bullet, text))
         return "\n".join(lines)
 
     def as_html(self, **fmt_dict: object) -> str:

@@ -11,9 +11,10 @@ from scipy import stats
 
 from sm_whitenoise.numerics import Array, Mask
 
-# A term that is added to a model that passes must be significant at this level. A searched term
-# divides the level by its number of choices, up to 20. The limits of |t| are 2.58 and 3.48.
-_ROBUST_LEVEL, _MOST_CHOICES = 0.01, 20
+# A term that is added to a model that passes must be significant at this level, which is low
+# because a step tries about ten. A searched term divides the level by its number of choices, up to
+# 20. In a long sample the limits of |t| are then 3.1 and 3.9.
+_ROBUST_LEVEL, _MOST_CHOICES = 0.002, 20
 
 
 @dataclass(frozen=True, eq=False)

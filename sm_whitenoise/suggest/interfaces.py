@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sm_whitenoise.adapters.common.model_rows import dropped_rows
+from sm_whitenoise.adapters.common.model_rows import dropped_rows, formula_times
+from sm_whitenoise.adapters.data.time_index import date_labels
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.suggest.family import Lags
 from sm_whitenoise.suggest.sample import (
@@ -19,6 +20,7 @@ from sm_whitenoise.suggest.sample import (
     require_unchanged,
     spread,
     with_dropped_rows,
+    with_lost_labels,
 )
 from sm_whitenoise.suggest.scan import basis, lagged
 from sm_whitenoise.suggest.script import Script, Traced, text_of, value_of, with_unwritten
@@ -37,6 +39,8 @@ class Equation:
     squares: tuple[int, ...] = ()
     ar_errors: int = 0
     difference: bool = False
+    without_constant: bool = False
+    """A difference cancels the constant. Where it is kept, it stands for a drift."""
     log: bool = False
     terms: Terms = ()
 
@@ -61,6 +65,7 @@ class Interface(ABC):
             name: np.nan_to_num(self.placed(values), nan=1.0) for name, values in extras.items()
         }
         self.random = _random_columns(self.X)
+        self.constant: int = model.data.const_idx
 
     def placed(self, values: Array) -> Array:
         """Put the model's rows among all the rows."""
@@ -154,7 +159,7 @@ class Arrays(Interface):
         for at, suffix, values in self._additions(spec, lambda: past(y, known), column):
             stem = self.outcome_name if at is None else self.names[at]
             script.put(X, free_name(f"{stem}_{suffix}", value_of(X).columns), values)
-        written = write_terms(spec.terms, script, X)
+        written = write_terms(spec.terms, script, X, self.labels)
         if spec.difference:
             dated = [
                 len(value_of(X).columns) - len(written) + at
@@ -162,6 +167,8 @@ class Arrays(Interface):
                 if is_dated(term)
             ]
             self._difference(script, X, self.random + dated)
+        if spec.without_constant:
+            X = script.let("X_new", X.drop(columns=[self.sample.columns[self.constant]]))
         return y, X
 
     def _difference(self, script: Script, X: Traced, columns: list[int]) -> None:
@@ -189,6 +196,11 @@ class Formula(Interface):
         super().__init__(model, extras)
         self.data = copy.deepcopy(model.data.frame)
         self.labels = pd.DataFrame(self.data).index
+        if (times := formula_times(model, self.dropped).index) is not None:
+            dates = date_labels(times)
+            self.labels = with_lost_labels(
+                times if dates is None else dates, self.kept, self.length
+            )
         self.left, self.right = (side.strip() for side in model.formula.split("~", 1))
         design = getattr(model.data, "model_spec", None) or model.data.design_info
         slices = getattr(design, "term_name_slices", None) or design.term_slices
@@ -242,13 +254,15 @@ class Formula(Interface):
         if not isinstance(self.data, pd.DataFrame):
             own_data()
         y = script.module("np").log(self._term(self.left)) if spec.log else self._term(self.left)
-        y, right = (y.diff(), self._differenced()) if spec.difference else (y, self.right)
+        y, right = (y.diff(), self._differenced(spec)) if spec.difference else (y, self.right)
         additions = self._additions(
             spec, lambda: past(y, known), lambda at: self._term(self.names[at])
         )
         added = [_enclosed(text_of(values)) for _, _, values in additions]
         if spec.terms:
-            for label, term in write_terms(spec.terms, script, own_data(), taken).items():
+            for label, term in write_terms(
+                spec.terms, script, own_data(), self.labels, taken
+            ).items():
                 added.append(f"{label}.diff()" if spec.difference and is_dated(term) else label)
         left = text_of(y) if spec.log or spec.difference else self.left
         formula = script.let("formula", f"{left} ~ {' + '.join([right, *added])}")
@@ -268,13 +282,14 @@ class Formula(Interface):
         """Return a term of the formula. Only its text is used: statsmodels works out its values."""
         return Traced(_enclosed(text), pd.Series([1.0]))
 
-    def _differenced(self) -> str:
+    def _differenced(self, spec: Equation) -> str:
         terms = [
             f"{_enclosed(term)}.diff()" if set(columns) & set(self.random) else term
             for term, columns in self.terms.items()
             if term not in ("Intercept", "1")
         ]
-        return " + ".join(terms or ["1"]) + (" - 1" if "Intercept" not in self.names else "")
+        has_constant = "Intercept" in self.names and not spec.without_constant
+        return " + ".join(terms or ["1"]) + ("" if has_constant else " - 1")
 
     def _evaluated_in(self) -> dict[str, Any]:
         if self.environment is None:

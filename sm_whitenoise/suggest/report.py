@@ -6,6 +6,7 @@ from sm_whitenoise.results.formatting import format_list
 from sm_whitenoise.results.suggestions import Suggestion, Suggestions
 from sm_whitenoise.suggest.search import LEAST_GAIN, Search, Trial, changes
 
+_SHORT_SAMPLE = 50
 _DATED = (
     "A date that a search has picked is a clue, not a proof: look for what happened then. Its "
     "t-ratio overstates the evidence."
@@ -54,7 +55,9 @@ def report(search: Search, trials: list[Trial], subject: str) -> Suggestions:
 
 def _suggestion(search: Search, trial: Trial, bic_change: float) -> Suggestion:
     found = search.family.changes(trial.spec)
-    words = format_list([change.words for change in found])
+    phrases = [change.words for change in found]
+    is_nested = any(" and " in phrase or "," in phrase for phrase in phrases)
+    words = "; ".join(phrases) if is_nested else format_list(phrases)
     rows = sorted(change.row for change in found if change.row is not None)
     return Suggestion(
         fit=trial.fit,
@@ -69,13 +72,7 @@ def _suggestion(search: Search, trial: Trial, bic_change: float) -> Suggestion:
 
 def _advice(search: Search, last: Trial, ranked: tuple[Suggestion, ...]) -> Iterator[str]:
     """Say what to make of ``last``, which is the best model, or the user's if none is better."""
-    state = (
-        "passes the check"
-        if search.passes(last)
-        else "fails the check"
-        if search.fails(last)
-        else "has an inconclusive check"
-    )
+    state = _state(search, last)
     if not ranked:
         keep = "Keep your model. It" if search.passes(last) else "Your model"
         yield f"{keep} {state}, and no change that was tried is clearly better."
@@ -84,9 +81,9 @@ def _advice(search: Search, last: Trial, ranked: tuple[Suggestion, ...]) -> Iter
     elif not search.passes(last):
         yield f"Model 1 fits better than yours, but it {state}."
     elif search.passes(search.start):
-        yield "Your model passes the check. So does model 1, and BIC prefers it."
+        yield f"Your model {_state(search, search.start)}, but BIC clearly prefers model 1."
     else:
-        yield "Model 1 fits better than yours, and it passes the check."
+        yield f"Model 1 fits better than yours, and it {state}."
     if search.fails(last):
         yield (
             "The search used all its steps, so a larger max_steps may help."
@@ -103,4 +100,16 @@ def _advice(search: Search, last: Trial, ranked: tuple[Suggestion, ...]) -> Iter
         )
     if ranked:
         yield from dict.fromkeys(_COSTS[kind] for kind in ranked[0].kinds if kind in _COSTS)
+        if ranked[0].check.levels.nobs < _SHORT_SAMPLE:
+            yield "With so few rows, causes are hard to tell apart. Take the ranking as a hint."
         yield _SEARCHED
+
+
+def _state(search: Search, trial: Trial) -> str:
+    if search.fails(trial):
+        return "fails the check"
+    if not search.passes(trial):
+        return "has an inconclusive check"
+    if search.verdicts[trial].passes(with_variance=True):
+        return "passes the check"
+    return "shows no autocorrelation"

@@ -1,6 +1,5 @@
 """A call of `suggest_models`, from the user's fit to the result."""
 
-import copy
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -8,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sm_whitenoise.adapters.data.time_index import index_fault, seasonal_periods, time_order
+from sm_whitenoise.adapters.data.series import read_series
+from sm_whitenoise.adapters.data.time_index import read_index, seasonal_periods
 from sm_whitenoise.adapters.dispatch import expand, is_series
 from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.expansion import ResidualExpansion
@@ -22,6 +22,16 @@ from sm_whitenoise.suggest.script import Script, value_of
 from sm_whitenoise.suggest.search import Search, quietly, scored
 from sm_whitenoise.suggest.verdict import checked
 from sm_whitenoise.support.arguments import check_periods
+
+_NOT_IN_ORDER = (
+    "The rows are not in time order, oldest first, so their lags would mean nothing. Sort the data "
+    "by date, as with sort_index() or sort_values(), and fit again. If they stack several series, "
+    "fit each on its own: suggest_models does not serve panels."
+)
+_NOT_PLAIN = (
+    "statsmodels cannot fit these values as they stand. Pass them as a pandas Series or a NumPy "
+    "array of floats, with NaN where one is missing."
+)
 
 
 def suggest(
@@ -50,8 +60,9 @@ def suggest(
     search = Search(
         family, start, partial(checked, settings=settings), {start: before}, n_jobs, progress
     )
-    found = report(search, search.run(max_steps), _subject(expansion))
-    warn(before.cautions)
+    trials = search.run(max_steps)
+    found = report(search, trials, _subject(expansion))
+    warn(search.verdicts[trials[0] if trials else start].cautions)
     return found
 
 
@@ -64,28 +75,34 @@ def _white_noise(series: Any, periods: tuple[int, ...]) -> tuple[Family[Any], An
     """Return the ARIMA family of a bare series, and its simplest member: a constant mean."""
     from statsmodels.tsa.arima.model import ARIMA
 
-    is_pandas = isinstance(series, pd.Series | pd.DataFrame)
+    read = read_series(series)
+    if isinstance(series, pd.DataFrame) and series.shape[1] > 1:
+        column = list(map(str, series.columns)).index(str(read.name))
+        sample = Sample(series.copy(), column=column, times=read.labels)
+    elif isinstance(series, pd.Series | pd.DataFrame):
+        sample = Sample(series.copy())
+    else:
+        sample = Sample(np.array(np.ravel(series)))
     try:
-        sample = Sample(copy.deepcopy(series) if is_pandas else np.array(np.ravel(series)))
         y = value_of(sample.write(Script())[0])
     except (TypeError, ValueError):
-        raise NotServed("holds values that are not numbers. Convert them to floats") from None
-    if np.ma.is_masked(series):
-        raise NotServed("is a masked array. Pass series.filled(np.nan)")
+        raise WhiteNoiseError(_NOT_PLAIN) from None
+    # The check can read much that the suggested code could not.
+    if not np.array_equal(y, read.values, equal_nan=True):
+        is_reversed = np.array_equal(y[::-1], read.values, equal_nan=True)
+        raise WhiteNoiseError(_NOT_IN_ORDER if is_reversed else _NOT_PLAIN)
     fit = ARIMA(y).smooth([y.mean(), y.var(ddof=0)])
     return Arima(fit, periods, sample), fit
 
 
 def _require_time_order(family: Family[Any]) -> None:
     """Refuse rows that are not one series, oldest first, since their lags would mean nothing."""
-    labels = family.labels[np.isfinite(family.values.reshape(family.length, -1)).any(axis=1)]
-    if (fault := index_fault(labels)) and (labels.nlevels > 1 or not labels.is_unique):
-        raise WhiteNoiseError(f"{fault} {SERVED}")
-    if fault and time_order(labels) is not None:
-        raise WhiteNoiseError(
-            "The rows are not in time order, oldest first, so their lags would mean nothing. Sort "
-            "the data by date, as with sort_index(), and fit again."
-        )
+    present = np.isfinite(family.values.reshape(family.length, -1)).any(axis=1)
+    timeline = read_index(family.labels[present])
+    if timeline.panel == "yes":
+        raise WhiteNoiseError(f"The index or the dates mark a panel of several series. {SERVED}")
+    if timeline.order != "forward" and timeline.times and timeline.times.unit is not None:
+        raise WhiteNoiseError(_NOT_IN_ORDER)
 
 
 def _subject(expansion: ResidualExpansion) -> str:

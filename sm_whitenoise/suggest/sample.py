@@ -35,6 +35,10 @@ class Sample:
     """What the model did with incomplete rows: a regression leaves gaps, and others close up."""
     y_names: Sequence[str] = field(default=(), kw_only=True)
     """The names of several series. Empty for one."""
+    column: int = field(default=0, kw_only=True)
+    """Where a series stands in its frame, whose other columns can only hold its dates."""
+    times: Any = field(default=None, kw_only=True)
+    """The labels that those other columns give."""
 
     @classmethod
     def of(cls, model: Any, y: Any, X: Any, names: Sequence[str], **fields: Any) -> "Sample":
@@ -60,7 +64,7 @@ class Sample:
             else:
                 y = script.module("pd").Series(script.module("np").ravel(y), name="y", **index)
         elif self.y.ndim == 2 and not self.y_names:
-            y = y.iloc[:, 0]
+            y = y.iloc[:, self.column]
         if not _holds_floats(value_of(y)):
             y = y.astype(Traced("float", float))
         if log:
@@ -99,7 +103,7 @@ class Sample:
     @property
     def labels(self) -> Any:
         """The labels of the rows."""
-        return self._as_pandas[0].index
+        return self._as_pandas[0].index if self.times is None else self.times
 
     @property
     def columns(self) -> list[Any]:
@@ -123,7 +127,7 @@ def with_dropped_rows(kept: Any, dropped: Sequence[int]) -> Any:
     if not _is_pandas(kept):
         return spread(np.asarray(kept, dtype=float), positions, length)
     whole = kept.astype(float).set_axis(positions).reindex(range(length))
-    return whole.set_axis(_with_lost_labels(kept.index, positions, length))
+    return whole.set_axis(with_lost_labels(kept.index, positions, length))
 
 
 def spread(values: Array, positions: Any, length: int) -> Array:
@@ -140,7 +144,7 @@ def require_unchanged(given: Any, used: Array) -> None:
         raise WhiteNoiseError(CHANGED_DATA)
 
 
-def _with_lost_labels(labels: Any, positions: Any, length: int) -> Any:
+def with_lost_labels(labels: Any, positions: Any, length: int) -> Any:
     """Continue regular labels over the dropped rows. Failing that, a gap borrows a neighbour's."""
     first, whole = int(positions[0]), None
     if isinstance(labels, pd.PeriodIndex):

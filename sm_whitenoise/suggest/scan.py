@@ -7,6 +7,8 @@ from sm_whitenoise.numerics import Array, Mask
 
 # A column is nothing new if the model's own columns leave less than this share of it.
 _COLLINEAR = 1e-7
+# The largest table of lags. For one series it only binds beyond some 50,000 rows.
+_MOST_CELLS = 10_000_000
 
 
 def basis(design: Array) -> Array:
@@ -51,6 +53,7 @@ class Scan:
         self._filter = tuple(np.ones(1) if part is None else part for part in (ar, ma))
         self._weights = np.where(self.rows, weights, 0.0)
         self._basis = basis(np.where(self.rows[:, None], design, 0.0))
+        self.freedom = int(self.rows.sum()) - self._basis.shape[1]
         errors = np.where(self.rows[:, None], resid, 0.0)
         self._errors = basis(errors - self._basis @ (self._basis.T @ errors))
         self._size = fft.next_fast_len(2 * len(resid), real=True)
@@ -114,6 +117,7 @@ def best_orders(target: Array, design: Array, series: Array, bound: int) -> set[
     target, series = target.reshape(len(target), -1), series.reshape(len(series), -1)
     count, width = target.shape[1], series.shape[1]
     bound = min(bound, (len(target) // 2 - design.shape[1]) // (width + 1))
+    bound = min(bound, max(_MOST_CELLS // series.size, 12))
     table = np.column_stack([*(lagged(series, lag) for lag in range(1, bound + 1)), target])
     rows = np.isfinite(table).all(axis=1) & np.isfinite(design).all(axis=1)
     if bound < 1 or rows.sum() <= table.shape[1] + design.shape[1]:

@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from sm_whitenoise.results.formatting import format_list
+
 # Marks a space at which a long line may be broken. `repr` never leaves one inside a string.
 _BREAK = "\0"
 _WIDTH = 78
@@ -156,9 +158,11 @@ class Script:
     def text(self) -> str:
         """Return the whole program."""
         imports = sorted(f"import {_ALIASES[alias]} as {alias}" for alias in self._aliases)
-        for module, names in sorted(self._imported.items()):
-            imports.append(f"from {module} import {', '.join(sorted(names))}")
-        inputs = f"# This uses what you gave your own model: {', '.join(self._inputs)}."
+        for module, members in sorted(self._imported.items()):
+            imports.append(f"from {module} import {', '.join(sorted(members))}")
+        verb = "is" if len(self._inputs) == 1 else "are"
+        names = format_list([f"`{name}`" for name in self._inputs])
+        inputs = f"# Here {names} {verb} what you gave your own model."
         return "\n".join([*imports, "", inputs, *map(_folded, self._lines)])
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -96,7 +97,8 @@ class Search:
         self.ran_out_of_steps = len(path) > max_steps
         # A model that fails its check wins only if BIC prefers it very strongly.
         handicaps = [_STRONG_GAIN * (not self.passes(trial)) for trial in path]
-        best = path[int(np.argmin(changes(self.start, path) + handicaps))]
+        bics = np.cumsum([0.0, *(changes(old, [new])[0] for old, new in pairwise(path))])
+        best = path[int(np.argmin(bics + handicaps))]
         return [] if best is self.start else [best, *self._rivals(best)]
 
     def _step(self, current: Trial, number: int) -> Trial | None:
@@ -194,9 +196,11 @@ def _ranked(
 ) -> list[Trial]:
     """Return the few trials that beat ``base`` by ``gain``, best first.
 
-    Each meets ``base`` alone first, so that a hopeless model with long lags cannot shrink the
-    rows on which the finalists are compared.
+    Each meets ``base`` alone first, and only those with half the best gain go on to be compared on
+    the rows that they share. So a poor model with long lags cannot take rows away from good ones.
     """
     alone = np.array([changes(base, [trial], aic=aic)[0] for trial in trials])
-    finalists = [trials[at] for at in np.argsort(alone, kind="stable")[:most] if alone[at] < -gain]
-    return [finalists[at] for at in np.argsort(changes(base, finalists, aic=aic), kind="stable")]
+    order = [at for at in np.argsort(alone, kind="stable")[:most] if alone[at] < -gain]
+    close = [trials[at] for at in order if alone[at] <= alone.min() / 2]
+    together = np.argsort(changes(base, close, aic=aic), kind="stable")
+    return [close[at] for at in together] + [trials[at] for at in order[len(close) :]]

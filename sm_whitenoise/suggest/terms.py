@@ -16,7 +16,7 @@ _MOST_DUMMIES, _MOST_HARMONICS = 12, 3
 # A shift or a break needs this many rows, and this share of the sample, on each side.
 _SIDE_ROWS, _SIDE_SHARE = 4, 0.05
 # A value is dominant if it holds this share of the sum of squares, and its t-ratio is this large.
-_DOMINANT_SHARE, _DOMINANT_T = 0.2, 5.0
+_DOMINANT_SHARE, _DOMINANT_T = 0.3, 5.5
 _LONGEST_ECHO = 4
 
 
@@ -98,7 +98,7 @@ def _dated(scan: Scan, kind: Kind) -> list[Term]:
 def _outliers(scan: Scan, lags: int) -> list[Term]:
     shares = _shares_by_date(scan, np.eye(1, len(scan.rows))[0])
     row = int(shares.argmax())
-    share, freedom = shares[row], scan.rows.sum()
+    share, freedom = shares[row], scan.freedom - 1
     if share < _DOMINANT_SHARE or freedom * share < _DOMINANT_T**2 * (1 - share):
         return []
     echo = min(lags, _LONGEST_ECHO, len(shares) - 1 - row)
@@ -132,7 +132,8 @@ def term_changes(terms: Terms, labels: Any) -> list[Change]:
                 "outlier": f"add a dummy for the extreme value at {date}",
             }[kind]
             if count:
-                words += f", and for the {count} row{'s' * (count > 1)} in which it is a lag"
+                after = "next row" if count == 1 else f"next {count} rows"
+                words += f", and for the {after}, whose lags hold it"
             found.append(Change(kind, words, at, len(labels)))
     return found
 
@@ -142,12 +143,12 @@ def _is_position(labels: Any, row: int) -> bool:
 
 
 def write_terms(
-    terms: Terms, script: Script, frame: Traced, taken: Iterable[object] = ()
+    terms: Terms, script: Script, frame: Traced, labels: Any, taken: Iterable[object] = ()
 ) -> dict[str, Term]:
     """Add the terms' columns to a frame, and return the term that each new name belongs to."""
     if not terms:
         return {}
-    numpy, labels = script.module("np"), value_of(frame).index
+    numpy = script.module("np")
     row = script.let("row", numpy.arange(Traced("len", len)(frame)))
     written: dict[str, Term] = {}
 

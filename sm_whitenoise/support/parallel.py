@@ -66,6 +66,14 @@ def _counted(
             bar.update(size(item))
 
 
+def check_jobs(n_jobs: object) -> None:
+    """Refuse a number of workers that joblib would not understand."""
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise WhiteNoiseError(
+            f"n_jobs must be None, a number of workers, or -1 for every core; got {n_jobs!r}."
+        )
+
+
 def run_tasks(
     tasks: Iterable[Callable[[], Outcome]],
     sizes: Sequence[int],
@@ -78,10 +86,7 @@ def run_tasks(
     from joblib import Parallel, delayed
     from joblib.parallel import get_active_backend
 
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise WhiteNoiseError(
-            f"n_jobs must be None, a number of workers, or -1 for every core; got {n_jobs!r}."
-        )
+    check_jobs(n_jobs)
     calls = (delayed(task)() for task in tasks)
 
     def counted(items: Iterable[Item]) -> Iterator[Item]:

@@ -29,6 +29,7 @@ EDITS = [
     {"terms": (Term("season", 8, 2),), "log": True},
     {"outcome_lags": (1, 4)},
     {"difference": True, "terms": DATED, "outcome_lags": (1,)},
+    {"difference": True, "without_constant": True},
     {"ar_errors": 2, "log": True},
     {"lags": (1, 3)},
     {"order": 3},
@@ -121,5 +122,5 @@ def test_brackets_follow_the_order_of_evaluation():
 @pytest.mark.parametrize("name", ["a'b", 'a"b', "a\\", "a\nb", "a\0b", "a, b" * 40, "é'\""])
 def test_any_text_is_written_as_that_text(name):
     script = Script()
-    script.let("new", [name, {name: (name,)}])
-    assert pasted(script.text(), {}) == [name, {name: (name,)}]
+    script.let("new", [script.given("y", name), {name: (name,)}])
+    assert pasted(script.text(), {"y": name}) == [name, {name: (name,)}]

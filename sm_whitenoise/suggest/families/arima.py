@@ -169,7 +169,7 @@ class Arima(Family[Orders]):
         """Fit the model with the class that the user chose."""
         y, X = self.sample.write(script, log=spec.log)
         if spec.terms:
-            write_terms(spec.terms, script, X := own_frame(script, y, X))
+            write_terms(spec.terms, script, X := own_frame(script, y, X), self.labels)
         options: dict[str, Any] = {"order": (lag_argument(spec.ar), spec.d, lag_argument(spec.ma))}
         seasonal = (lag_argument(spec.seasonal_ar), spec.seasonal_d, lag_argument(spec.seasonal_ma))
         if any(seasonal):

@@ -120,7 +120,7 @@ class Autoregression(Family[Dynamics]):
             options |= self._ardl_regressors(spec, terms, script, y, X)
         elif terms:
             options["exog"] = own_frame(script, y, X)
-            write_terms(terms, script, options["exog"], ["trend"])
+            write_terms(terms, script, options["exog"], self.labels, ["trend"])
         elif X is not None:
             options["exog"] = X
         if self.hold_back:
@@ -149,7 +149,7 @@ class Autoregression(Family[Dynamics]):
             else:
                 frame = given[0].copy() if given else script.module("pd").DataFrame(index=y.index)
             options["fixed"] = script.let("fixed_new", frame)
-            write_terms(terms, script, options["fixed"], ["trend"])
+            write_terms(terms, script, options["fixed"], self.labels, ["trend"])
         return options
 
     def likelihood(self, spec: Dynamics, fit: Any) -> Likelihood:

@@ -20,9 +20,11 @@ from sm_whitenoise.suggest.interfaces import Arrays, Equation, Formula
 from sm_whitenoise.suggest.sample import CHANGED_DATA, spread
 from sm_whitenoise.suggest.scan import Scan, best_orders
 from sm_whitenoise.suggest.script import Script, Traced, value_of
-from sm_whitenoise.suggest.terms import TREND, term_changes, term_neighbours
+from sm_whitenoise.suggest.terms import TREND, is_dated, term_changes, term_neighbours
 
 _LAGGED_REGRESSORS = 2
+# The most AR terms that one step adds.
+_LONGEST_JUMP = 26
 
 
 class Regression(Family[Equation]):
@@ -79,7 +81,10 @@ class Regression(Family[Equation]):
         yield from self._with_a_regressor_changed(spec, scan)
         lags = max(spec.outcome_lags, default=0)
         for terms in term_neighbours(spec.terms, scan, self, lags=lags, trend=not spec.difference):
-            yield replace(spec, terms=terms)
+            needs_constant = not all(map(is_dated, terms))
+            yield replace(
+                spec, terms=terms, without_constant=spec.without_constant and not needs_constant
+            )
         # What an early step added may have become needless.
         for name in ("outcome_lags", "regressor_lags", "squares"):
             for item in (held := getattr(spec, name)):
@@ -117,7 +122,8 @@ class Regression(Family[Equation]):
         """Say how a model differs from the user's."""
         found, count = [LOGS] * spec.log, max(len(self.data.random), 1)
         if spec.difference:
-            found.append(Change("difference", "regress changes on changes"))
+            constant = ", without the constant, which cancels" * spec.without_constant
+            found.append(Change("difference", f"regress changes on changes{constant}"))
         found += self.lag_changes("lagged_outcome", "{} of the outcome", (), spec.outcome_lags)
         for at, lag in spec.regressor_lags:
             words = f"add lag {lag} of {format_name(self.data.names[at])}"
@@ -157,22 +163,33 @@ class LeastSquares(Regression):
     def neighbours(self, spec: Equation, fit: Any) -> Iterator[Equation]:
         """List the models one step away."""
         errors = self.likelihood(spec, fit).errors
-        more = best_orders(errors, np.ones((self.length, 1)), errors, self.bound)
+        more = best_orders(
+            errors, np.ones((self.length, 1)), errors, min(self.bound, _LONGEST_JUMP)
+        )
         if np.isfinite(self.root_weights).all():
             for order in sorted({1, *more, -1}):
                 yield replace(spec, ar_errors=max(spec.ar_errors + order, 0))
         for order in sorted(more):
             if not spec.outcome_lags and not spec.ar_errors:
                 yield replace(spec, outcome_lags=up_to(order))
-        if spec.difference or set(self.data.random) <= set(self.data.usable):
-            # A difference takes the place of an AR term near one, and makes a trend a constant.
-            terms = tuple(term for term in spec.terms if term != TREND)
-            yield replace(
-                spec, difference=not spec.difference, ar_errors=0, outcome_lags=(), terms=terms
-            )
+        if set(self.data.random) <= set(self.data.usable):
+            yield from self._other_differences(spec)
         if self.can_take_logs:
             yield replace(spec, log=not spec.log)
         yield from super().neighbours(spec, fit)
+
+    def _other_differences(self, spec: Equation) -> Iterator[Equation]:
+        if spec.difference:
+            yield replace(spec, difference=False, without_constant=False)
+        else:
+            # A difference takes the place of an AR term near one, and makes a trend a constant.
+            terms = tuple(term for term in spec.terms if term != TREND)
+            spec = replace(spec, difference=True, ar_errors=0, outcome_lags=(), terms=terms)
+        yield replace(spec, without_constant=False)
+        # A trend or a season stays as it is, and needs the constant beside it.
+        fixed = set(range(len(self.data.names))) - set(self.data.random)
+        if self.data.random and fixed == {self.data.constant} and all(map(is_dated, spec.terms)):
+            yield replace(spec, without_constant=True)
 
     def write(self, spec: Equation, script: Script) -> Traced:
         """Fit the model, through the user's interface wherever statsmodels allows it."""

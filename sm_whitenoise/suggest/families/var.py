@@ -54,7 +54,7 @@ class Var(Family[System]):
         if TREND in terms and trend == "c":
             trend, terms = "ct", tuple(term for term in terms if term != TREND)
         if terms:
-            write_terms(terms, script, X := own_frame(script, y, X), ["trend"])
+            write_terms(terms, script, X := own_frame(script, y, X), self.labels, ["trend"])
         build = script.imported("statsmodels.tsa.api", "VAR")
         return (build(y) if X is None else build(y, exog=X)).fit(spec.order, trend=trend)
 
