@@ -298,3 +298,8 @@ def test_counts_with_their_row_numbers_are_not_taken_for_decimals():
     counts = pd.Series(np.random.default_rng(0).poisson(9, 96))
     for rows in (counts[::-1], counts.sort_values(), counts[counts > 7], pd.concat([counts] * 2)):
         assert "decimal" not in " ".join(remarks(rows))
+
+
+def test_whatever_else_a_formulas_frame_holds_is_no_obstacle():
+    frame = FRAME.assign(month=[[2]] * 96, year=np.nan, time="a", day=pd.NA, t=np.inf)
+    assert expand(smf.ols("sales ~ 1", frame).fit()).index.equals(DATES)

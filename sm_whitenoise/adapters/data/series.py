@@ -143,8 +143,9 @@ def _only_column(rows: Rows) -> Any:
     if not is_frame(data):
         return data
     labels = list(data.columns)
-    if not len(data):
-        check_count(0)
+    if len(data) < 2:
+        # So few rows cannot show which column is the time.
+        check_count(len(data))
     if len(labels) != 1:
         shown = ", ".join(map(repr, labels[:6])) + (", ..." if len(labels) > 6 else "")
         refuse_columns(f"{len(labels)} columns ({shown})", *rows.cautions)

@@ -104,7 +104,7 @@ def _role(values: Any, named: str | None) -> str | None:
     if times is not None and times.unit is not None:
         # One date on every row, such as that of a download, is no time but no measurement either.
         return "date" if (times.ticks != times.ticks[0]).any() else "row"
-    if named is None or (spelt := spelt_out(values.dropna().unique())) is None:
+    if named is None or (spelt := spelt_out(values.dropna().astype(str).unique())) is None:
         return None
     return "clock" if spelt[0] == "second" else named if named == spelt[0] else None
 
