@@ -69,8 +69,8 @@ def group_cautions(model: Any) -> tuple[str, ...]:
         return ()
     caution = (
         f"The model's {len(model.group_labels):,} groups mark a panel, and its rows were taken as "
-        "one series. For the test of a panel, leave correct=False out and pass whitenoise_test a "
-        "MixedLM, or bare residuals with panel=(entity, time)."
+        "one series. For the test of a panel, pass whitenoise_test a MixedLM without "
+        "correct=False, or bare residuals with panel=(entity, time)."
     )
     if hasattr(model, "exog_re") and hasattr(model, "formula"):
         caution += " Rows that its formula dropped leave no gap, since it keeps no record of them."

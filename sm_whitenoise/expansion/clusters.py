@@ -4,6 +4,7 @@ The formulas are in docs/formulas.md, 'Panels'.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.panel import PanelExpansion
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.expansion.within import CorrectedProducts, Within, within
-from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.groups import group_sums
 from sm_whitenoise.support.limits import MAX_CELLS, MAX_PANEL_PRODUCTS, check_size
 
@@ -28,12 +29,25 @@ class ClusterSums(NamedTuple):
     """Each cluster's share of each correlation, as ``table`` (clusters, lags).
 
     ``acf`` (lags,) holds the correlations, and ``variances`` (lags,) their estimated variances,
-    which are zero at a lag that says nothing.
+    which are zero at a lag that says nothing. ``pairs`` (lags,) counts the pairs of rows.
     """
 
     table: Array
     acf: Array
     variances: Array
+    pairs: Array
+
+
+class DominantEntities(NamedTuple):
+    """Masks (entities,) of all dominant entities, and of those with an extreme regressor.
+
+    Entities that are merely large can hide a correlation. One extreme value also bends the common
+    slopes, which can make up a correlation; ``can_mislead`` says that there is such a value.
+    """
+
+    entities: Mask
+    in_regressors: Mask
+    can_mislead: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,6 +66,20 @@ class StandardizedPanel(StandardizedExpansion):
         """What is taken to be independent, or for dates uncorrelated, in the draws."""
         return "date" if self.length >= LONG_PANEL else "entity"
 
+    @cached_property
+    def dominant(self) -> DominantEntities:
+        """The entities that could decide the test on their own."""
+        entity, (resid, _, common, _) = self.panel.entity, self.fitted
+        shares = np.bincount(entity, resid**2) / len(resid)
+        # That is a tenth of the sum of squares, or among few entities four times a fair share.
+        large = shares > np.clip(4 / len(shares), 0.1, 0.8)
+        has_outlier = shares[large].sum() > 0.9 and np.max(resid**2) > len(resid) / 5
+        leverage = np.einsum("tk,tk->t", common, common)
+        # A dummy for one row fits that row exactly, and bends nothing else.
+        stands_out = (leverage > max(0.4, 20 * leverage.mean())) & (np.abs(resid) > 1e-8)
+        bending = np.bincount(entity, stands_out) > 0
+        return DominantEntities(large | bending, bending, bool(has_outlier or bending.any()))
+
     def acf(self, lags: int) -> Array:
         """Return the correlations at lags 1 to ``lags``, less what fitting alone gives them."""
         return self.cluster_sums(lags).acf
@@ -59,9 +87,9 @@ class StandardizedPanel(StandardizedExpansion):
     def cluster_sums(self, lags: int) -> ClusterSums:
         """Return the sums of the clusters that have a pair of rows at any of these lags."""
         sums = self._kept("clusters", lags, lambda: _sums_by_lag(self, lags)).T
-        table = sums[2:]
+        table = sums[3:]
         sizes = np.einsum("ch,ch->c", table, table)
-        return ClusterSums(table[sizes > 1e-26 * sizes.max()], sums[0], sums[1])
+        return ClusterSums(table[sizes > 1e-26 * sizes.max()], *sums[:3])
 
 
 def standardize_panel(panel: PanelExpansion) -> StandardizedPanel:
@@ -91,6 +119,8 @@ def standardize_panel(panel: PanelExpansion) -> StandardizedPanel:
 
 def _too_short(panel: PanelExpansion, fitted: Within) -> str:
     longest, terms = np.bincount(panel.entity).max(), fitted.own.shape[1]
+    if panel.differenced:
+        return "No entity has two differences to correlate. That takes at least three periods."
     if longest == 1 or not terms:
         return (
             "Every entity has one row, so there is no correlation over time to test. Check that "
@@ -107,7 +137,7 @@ def _too_short(panel: PanelExpansion, fitted: Within) -> str:
 
 
 def _sums_by_lag(standardized: StandardizedPanel, lags: int) -> Array:
-    """Return a row for each lag: its correlation, its variance, and then each cluster's share."""
+    """Return a row for each lag: its correlation, variance and pairs, then each cluster's share."""
     panel, (resid, own, common, _) = standardized.panel, standardized.fitted
     cluster = panel.period if standardized.cluster == "date" else panel.entity
     count = int(cluster.max()) + 1
@@ -117,7 +147,7 @@ def _sums_by_lag(standardized: StandardizedPanel, lags: int) -> Array:
     corrected = CorrectedProducts(standardized.fitted, panel.entity)
     # Without entity effects a regressor may depend on past errors, as a lagged outcome does.
     scores = None if own.size else group_sums(common * resid[:, None], cluster)
-    sums = np.zeros((lags, 2 + count))
+    sums = np.zeros((lags, 3 + count))
     for lag, row in enumerate(sums, start=1):
         later, earlier = panel.pairs(lag)
         if standardized.has_gaps:
@@ -133,6 +163,6 @@ def _sums_by_lag(standardized: StandardizedPanel, lags: int) -> Array:
         if scores is not None:
             shares -= scores @ (before @ common[later] + now @ common[earlier])
         scale = max(np.linalg.norm(now) * np.linalg.norm(before), abs(total))
-        row[:2] = total / scale, max(shares @ shares, least) / scale**2
-        row[2:] = shares / scale
+        row[:3] = total / scale, max(shares @ shares, least) / scale**2, len(later)
+        row[3:] = shares / scale
     return sums

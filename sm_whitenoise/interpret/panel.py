@@ -39,21 +39,13 @@ _ASSUMES = {
 NO_SQUARES = "Changing variance is not tested in a panel. The verdict allows for it."
 
 
-class WithoutDominant(NamedTuple):
-    """The entities that hold a large share of the sum of squares, and the p-value without them."""
-
-    entities: Mask
-    pvalue: float
-
-
 class PanelCase(NamedTuple):
-    """A finished test of a panel, its level, and the other tests that help to read it."""
+    """A finished test of a panel, its level, and Wooldridge's test beside it."""
 
     standardized: StandardizedPanel
     test: Evaluation
     signif: float
     wooldridge: Wooldridge | None
-    dominant: WithoutDominant | None
 
     @property
     def panel(self) -> PanelExpansion:
@@ -87,6 +79,8 @@ def _common_shock_cautions(standardized: StandardizedPanel, acf: Array) -> tuple
         return ()
     scores = panel.root_weights * standardized.resid
     sums, squares = np.bincount(panel.period, scores), np.bincount(panel.period, scores**2)
+    # A date at which a rare event happens not to occur would otherwise seem very precise.
+    squares = np.maximum(squares, np.bincount(panel.period) * np.mean(scores**2))
     dates = np.count_nonzero(squares)
     statistic = np.sum(sums[squares > 0] ** 2 / squares[squares > 0])
     # Serial correlation links the dates' means, which widens the chi-square law (Satterthwaite).
@@ -114,26 +108,33 @@ def _short_entity_notes(standardized: StandardizedPanel) -> tuple[str, ...]:
 
 
 def _on_dominant_entities(case: PanelCase) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Return a note on the dominant entities, or a caution if they hide a clear rejection."""
-    if case.dominant is None:
+    """Return a note on an extreme value, or a caution if dominant entities hide a rejection."""
+    dominant, panel = case.test.dominant, case.panel
+    if dominant is None:
         return (), ()
-    panel, resid, entities = case.panel, case.standardized.resid, case.dominant.entities
-    rows, one = entities[panel.entity], int(entities.sum()) == 1
-    largest = np.where(rows, np.abs(resid), 0).argmax()
-    names = format_list([format_label(label) for label in panel.entity_labels[entities]])
+    _, _, common, _ = case.standardized.fitted
+    resid, one = case.standardized.resid, len(dominant.rows) == 1
+    rows = np.isin(panel.entity, dominant.rows)
+    cause = f"hold{'s' * one} {np.mean(rows * resid**2):.0%} of the sum of squares"
+    sizes = np.abs(resid)
+    if dominant.in_regressors:
+        cause, sizes = f"ha{'s' if one else 've'} an extreme regressor", (common**2).sum(axis=1)
+    row = np.where(rows, sizes, 0).argmax()
+    where = (panel.entity_labels[panel.entity[row]], panel.period_labels[panel.period[row]])
+    names = format_list([format_label(label) for label in panel.entity_labels[list(dominant.rows)]])
+    them = "it" if one else "them"
     fact = (
-        f"{'Entity' if one else 'Entities'} {names} hold{'s' * one} {np.mean(rows * resid**2):.0%} "
-        f"of the sum of squares. Without {'it' if one else 'them'} "
-        f"p = {format_pvalue(case.dominant.pvalue)}."
+        f"{'Entity' if one else 'Entities'} {names} {cause}. With {them}, "
+        f"p = {format_pvalue(dominant.pvalue_with)}; without {them}, "
+        f"p = {format_pvalue(dominant.pvalue_without)}. Check the row of "
+        f"{' at '.join(map(format_label, where))}."
     )
-    if case.rejects or case.dominant.pvalue > case.signif / 5:
-        return (fact,), ()
-    where = (panel.entity_labels[panel.entity[largest]], panel.period_labels[panel.period[largest]])
-    return (), (
-        f"The result is inconclusive. {fact} Check the largest residual, that of "
-        f"{' at '.join(map(format_label, where))}. If the data are right, take logs or use weights "
-        "so that the entities count more equally.",
-    )
+    can_mislead = case.standardized.dominant.can_mislead
+    # Large entities are common, so it takes a clearer rejection to doubt a pass on their account.
+    if not case.rejects and dominant.pvalue_without <= case.signif / (1 if can_mislead else 5):
+        remedy = "If it is right, take logs or use weights so that entities count more equally."
+        return (), (f"The result is inconclusive. {fact} {remedy}",)
+    return (f"{fact} The larger p-value counts.",) * can_mislead, ()
 
 
 def _on_few_clusters(case: PanelCase) -> tuple[tuple[str, ...], tuple[str, ...]]:

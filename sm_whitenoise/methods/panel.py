@@ -7,7 +7,13 @@ from typing import Self, cast
 import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.clusters import LONG_PANEL, StandardizedPanel
+from sm_whitenoise.expansion.clusters import (
+    LONG_PANEL,
+    ClusterSums,
+    StandardizedPanel,
+    standardize_panel,
+)
+from sm_whitenoise.expansion.dominant import SetAside
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import Evaluation
 from sm_whitenoise.methods.core.draws import Draws, Scoring
@@ -20,6 +26,8 @@ from sm_whitenoise.statistics.weights import inverse_root
 from sm_whitenoise.support.arguments import check_integer
 
 _CLEAR_SCORE = 2.0
+# From this skewness of the residuals on, the floor under a lag's variance applies in full.
+_FULL_SKEWNESS = 3.0
 
 
 class PanelOmnibus(Omnibus):
@@ -55,18 +63,19 @@ class PanelOmnibus(Omnibus):
     def draws(self, standardized: StandardizedExpansion) -> Draws:
         """Divide each lag by the root of its clusters' sum of squares."""
         panel, lags = _panel(standardized), self.lag_count(standardized)
-        variances = panel.cluster_sums(lags).variances
-        if not variances.any():
+        sums = panel.cluster_sums(lags)
+        if not sums.variances.any():
             raise WhiteNoiseError(
                 f"No entity has informative residuals {lags} or fewer periods apart, so there is "
                 "nothing to test. Check the times, test more lags, or give each entity fewer "
                 "terms of its own."
             )
-        weights = inverse_root(panel.nobs * variances)
+        weights = inverse_root(panel.nobs * sums.variances)
+        scoring = Scoring(inverse_root(panel.nobs * _sample_variances(panel, sums)), weights)
         scheme = Scheme(
             "wild", 1, "rademacher", self.n_resamples, uncentred=True, cluster=panel.cluster
         )
-        return Draws(panel, lags, 1, Scoring(weights, weights), scheme, self.rng, ())
+        return Draws(panel, lags, 1, scoring, scheme, self.rng, ())
 
     def judge(self, draws: Draws, batches: Iterable[Array]) -> Evaluation:
         """Name lag 1 where it stands out, and not a far lag that is negative on its account."""
@@ -75,6 +84,20 @@ class PanelOmnibus(Omnibus):
         is_echo = draws.acf[test.peak] < 0 and draws.observed[0] > _CLEAR_SCORE
         return replace(test, decisive=0) if is_echo else test
 
+    def set_aside(self, standardized: StandardizedExpansion) -> SetAside | None:
+        """Return the panel without its dominant entities, whose numbers stand in for rows."""
+        panel = _panel(standardized)
+        entities = panel.dominant.entities
+        if entities.all() or not entities.any():
+            return None
+        try:
+            rest = standardize_panel(panel.panel.of_entities(~entities))
+        except WhiteNoiseError:
+            # The other entities hold nothing to test.
+            return None
+        numbers, bending = (tuple(np.flatnonzero(each).tolist()) for each in panel.dominant[:2])
+        return SetAside(numbers, bending, rest)
+
     def retested(
         self,
         standardized: StandardizedExpansion,
@@ -82,20 +105,43 @@ class PanelOmnibus(Omnibus):
         first: Evaluation,
         evaluate: Callable[[Self, StandardizedExpansion, float], Evaluation] | None = None,
     ) -> Evaluation:
-        """Return the first test, as no single value can bias it, unless it could never reject."""
+        """Test again without dominant entities. The larger p-value counts if they can mislead."""
         panel = _panel(standardized)
-        count = cluster_count(panel, len(first.acf))
-        if smallest_pvalue(count) <= signif:
+        _check_enough_clusters(panel, len(first.acf), signif)
+        same_lags = replace(self, lags=len(first.acf), max_lag=None)
+        if panel.dominant.can_mislead:
+            return Omnibus.retested(same_lags, panel, signif, first, evaluate)
+        if first.pvalue <= signif:
             return first
-        units = "dates" if panel.cluster == "date" else "entities"
-        remedy = "more periods" if panel.cluster == "date" else "more entities"
-        if panel.cluster == "entity":
-            remedy += f" or at least {LONG_PANEL} periods"
-        raise WhiteNoiseError(
-            f"There are too few clusters to test: with {count} {units}, the p-value cannot fall "
-            f"below {smallest_pvalue(count):.2g}, so the test could never reject at "
-            f"signif={signif:g}. Use {remedy}, or a larger signif."
-        )
+        return replace(first, dominant=Omnibus.retested(same_lags, panel, signif, first).dominant)
+
+
+def _sample_variances(panel: StandardizedPanel, sums: ClusterSums) -> Array:
+    """Return the variances (lags,) for the sample's scores, which cover what the signs miss."""
+    # With rare events, a lag at which no two of them meet has a negative sum and a tiny variance.
+    typical = sums.variances @ sums.pairs / np.count_nonzero(sums.pairs) / np.maximum(sums.pairs, 1)
+    skewness = panel.resid**2 @ panel.resid / len(panel.resid)
+    floor = min(skewness**2 / _FULL_SKEWNESS**2, 1.0) * typical * (sums.acf < 0)
+    variances = np.maximum(sums.variances, floor)
+    if panel.cluster == "date" or not panel.panel.time_effects:
+        return variances
+    # Removing the mean of m entities at each date correlates their sums by 1 / (m - 1)^2.
+    per_date = np.mean(np.bincount(panel.panel.period)[panel.panel.period])
+    return variances * per_date / max(per_date - 1, 1)
+
+
+def _check_enough_clusters(panel: StandardizedPanel, lags: int, signif: float) -> None:
+    count = cluster_count(panel, lags)
+    if smallest_pvalue(count) <= signif:
+        return
+    units, remedy = "dates", "more periods"
+    if panel.cluster == "entity":
+        units, remedy = "entities", f"more entities or at least {LONG_PANEL} periods"
+    raise WhiteNoiseError(
+        f"There are too few clusters to test: with {count} {units}, the p-value cannot fall below "
+        f"{smallest_pvalue(count):.2g}, so the test could never reject at signif={signif:g}. Use "
+        f"{remedy}, or a larger signif."
+    )
 
 
 def cluster_count(panel: StandardizedPanel, lags: int) -> int:

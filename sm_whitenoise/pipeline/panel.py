@@ -9,11 +9,10 @@ from sm_whitenoise.adapters.dispatch import has_registered_adapter
 from sm_whitenoise.adapters.panels.keys import check_panel_choice
 from sm_whitenoise.adapters.panels.reader import expand_panel, knows_its_panel
 from sm_whitenoise.errors import WhiteNoiseError, warn
-from sm_whitenoise.expansion.clusters import StandardizedPanel, standardize_panel
+from sm_whitenoise.expansion.clusters import standardize_panel
 from sm_whitenoise.interpret import panel as wording
 from sm_whitenoise.interpret.findings import Findings, marked_cells
 from sm_whitenoise.interpret.next_step import Reading
-from sm_whitenoise.methods.core.base import Evaluation
 from sm_whitenoise.methods.core.by_lag import LagEvidence
 from sm_whitenoise.methods.panel import PanelOmnibus
 from sm_whitenoise.numerics import Mask
@@ -126,8 +125,7 @@ def _tested(arguments: Arguments) -> _Tested:
     panel = expand_panel(arguments["data"], arguments["panel"], options.demean)
     standardized, signif = standardize_panel(panel), float(options.signif)
     test, evidence = options.method.run_by_lag(standardized, signif)
-    dominant = _without_dominant(standardized, options.method, test)
-    case = wording.PanelCase(standardized, test, signif, wooldridge(panel), dominant)
+    case = wording.PanelCase(standardized, test, signif, wooldridge(panel))
     marked = marked_cells(test, evidence, signif, options.method.seasons(standardized).periods)
     return _Tested(options, case, wording.find(case), evidence, marked)
 
@@ -144,25 +142,6 @@ def _options(arguments: Arguments) -> Options[PanelOmnibus]:
         **{name: arguments[name] for name in _METHOD_OPTIONS if name in arguments}
     )
     return Options(method, demean=arguments.get("demean", True), signif=arguments["signif"])
-
-
-def _without_dominant(
-    standardized: StandardizedPanel, method: PanelOmnibus, first: Evaluation
-) -> wording.WithoutDominant | None:
-    """Test again without any entities that are large enough to hide a correlation in the rest."""
-    panel = standardized.panel
-    shares = np.bincount(panel.entity, standardized.resid**2) / len(panel.resid)
-    # That is a fifth of the sum of squares, or among few entities four times a fair share.
-    entities = shares > np.clip(4 / len(shares), 0.2, 0.8)
-    if not entities.any():
-        return None
-    try:
-        rest = standardize_panel(panel.of_entities(~entities))
-        second = method.restarted(first.null.seed).evaluate(rest, 1.0)
-    except WhiteNoiseError:
-        # Too little is left for a second test.
-        return None
-    return wording.WithoutDominant(entities, second.pvalue)
 
 
 def _result(tested: _Tested, reading: Reading) -> WhiteNoiseTestResults:

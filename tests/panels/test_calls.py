@@ -131,6 +131,13 @@ def test_entities_that_never_overlap_are_their_own_clusters():
     assert result.statistic == pytest.approx(whitenoise_test(stacked(VALUES), panel=True).statistic)
 
 
+def test_visits_at_times_of_their_own_are_counted_in_order():
+    times = np.random.default_rng(0).exponential(size=VALUES.shape).cumsum(axis=1)
+    result = whitenoise_test(VALUES.ravel(), panel=(np.arange(240) // 8, times.ravel()))
+    assert result.statistic == pytest.approx(whitenoise_test(stacked(VALUES), panel=True).statistic)
+    assert "times of their own" in result.notes[0]
+
+
 def test_bare_residuals_of_trends_are_recognised():
     white = np.random.default_rng(0).normal(size=(300, 7))
     white -= white @ np.outer(np.arange(-3, 4), np.arange(-3, 4)) / 28

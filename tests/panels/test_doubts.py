@@ -7,6 +7,8 @@ import statsmodels.formula.api as smf
 from linearmodels import FirstDifferenceOLS, PanelOLS, PooledOLS
 
 from sm_whitenoise import WhiteNoiseError, WhiteNoiseWarning, check_residuals, whitenoise_test
+from sm_whitenoise.statistics.evidence import omnibus_statistic
+from tests.panels import literal
 from tests.panels.samples import frame, indexed, stacked
 
 KEYS = ("firm", "year")
@@ -86,6 +88,35 @@ def test_a_typo_in_white_noise_gets_a_note_only():
     assert result.notes[0].startswith("Entity 2 holds")
 
 
+def test_a_typo_in_a_regressor_does_not_make_a_rejection():
+    data = frame(60, 6)
+    data.loc[15, "x"] += 1000
+    result = whitenoise_test(fixed_effects(data), rng=0)
+    assert result.pvalue > 0.05
+    assert result.notes[0].startswith("Entity 2 has an extreme regressor. With it, p = 0.00")
+    assert "row of 2 at 2003" in result.notes[0]
+
+
+def test_rare_events_that_never_meet_are_no_negative_correlation():
+    events = np.zeros((100, 8))
+    for entity, times in enumerate([(0, 2), (1, 4), (2, 6), (3, 5), (4, 7), (1, 5)] * 2):
+        events[entity, times] = 1
+    events[np.arange(12, 44), np.arange(32) % 8] = 1
+    result = whitenoise_test(stacked(events), panel=True, rng=0)
+    table = literal.cluster_table(events, 1, by_date=False)
+    assert table.sum() / np.linalg.norm(table) < -3
+    assert result.pvalue > 0.05
+
+
+def test_time_effects_widen_the_score_of_few_entities():
+    values = np.random.default_rng(0).normal(size=(10, 4))
+    values -= values.mean(axis=0)
+    table = literal.cluster_table(values, 1, by_date=False)
+    score = table.sum() / np.linalg.norm(table) * np.sqrt(9 / 10)
+    expected = omnibus_statistic(np.array([[score]]), ())[0]
+    assert whitenoise_test(stacked(values), panel=True).statistic == pytest.approx(expected)
+
+
 def test_changing_variance_fools_only_wooldridge():
     values = np.random.default_rng(0).normal(size=(200, 6)) * [1, 1, 1, 1, 2.5, 2.5]
     check = check_residuals(stacked(values), panel=True, rng=0)
@@ -111,6 +142,26 @@ def test_an_index_of_time_and_entity_in_linearmodels_warns():
     data = indexed(frame(30, 12)).swaplevel().sort_index()
     with pytest.warns(WhiteNoiseWarning, match="swaplevel"):
         whitenoise_test(PanelOLS.from_formula("y ~ x + TimeEffects", data).fit())
+
+
+def test_swapped_names_warn():
+    with pytest.warns(WhiteNoiseWarning, match="seem to be swapped"):
+        whitenoise_test(frame(30, 12)[["firm", "year", "y"]], panel=("year", "firm"))
+
+
+def test_a_table_that_was_sorted_after_the_fit_is_not_misread():
+    data = frame(30, 6)
+    fit = smf.ols("y ~ x + C(firm)", data).fit()
+    expected = whitenoise_test(fit, panel=KEYS).statistic
+    data.sort_values("y", inplace=True)
+    with pytest.raises(WhiteNoiseError, match=r"another order.*sort_index"):
+        whitenoise_test(fit, panel=KEYS)
+    data.sort_index(inplace=True)
+    assert whitenoise_test(fit, panel=KEYS).statistic == pytest.approx(expected)
+    data.sort_values("y", inplace=True)
+    data.index = range(len(data))
+    with pytest.raises(WhiteNoiseError, match="changed since the fit"):
+        whitenoise_test(fit, panel=KEYS)
 
 
 def test_shuffled_rows_in_a_mixed_model_warn():

@@ -71,7 +71,7 @@ def test_cluster_sums_follow_a_literal_loop(periods, cluster):
     values[rng.random(values.shape) < 0.25] = np.nan
     values[3, 3:] = np.nan
     standardized = standardize_panel(expand_panel(stacked(values), True))
-    table, acf, variances = standardized.cluster_sums(3)
+    table, acf, variances, _ = standardized.cluster_sums(3)
     expected = literal.cluster_table(values, 3, cluster == "date")
     expected = expected[expected.any(axis=1)]
     assert standardized.cluster == cluster

@@ -24,6 +24,8 @@ from sm_whitenoise.numerics.groups import (
 
 # Residuals count as orthogonal to a term if their mean squared t-ratio on it is below this.
 _ORTHOGONAL = 1e-7
+# Below this share of neighbouring rows one period apart, the entities share no calendar.
+_FEW_NEIGHBOURS = 0.1
 _BARE = (
     "These values come without a fit, so each entity's mean was removed and nothing else is "
     "allowed for. If they are residuals, pass the fit itself."
@@ -45,6 +47,9 @@ def assemble(rows: Rows, keys: Keys, demean: bool) -> PanelExpansion:
         check_imperfect(rows.resid, np.abs(rows.outcome) + np.abs(rows.outcome - rows.resid))
     panel, order = _sorted(rows, keys)
     outcome = None if rows.outcome is None else rows.outcome[order]
+    steps = len(order) - len(panel.entity_labels)
+    if rows.differences is None and len(panel.pairs(1)[0]) < _FEW_NEIGHBOURS * steps:
+        panel = _by_own_visits(panel)
     absorbed = [pd.factorize(groups[order])[0] for groups in rows.absorbed]
     levels = panel
     if rows.differences is not None:
@@ -69,7 +74,7 @@ def assemble(rows: Rows, keys: Keys, demean: bool) -> PanelExpansion:
     cautions = other_effects_cautions(panel, absorbed)
     if outcome is not None and (panel.own.size or panel.differenced):
         cautions += lagged_outcome_cautions(levels, outcome, rows.regressor_names)
-    return replace(panel, cautions=panel.cautions + cautions)
+    return replace(panel, notes=keys.notes + panel.notes, cautions=keys.cautions + cautions)
 
 
 def _sorted(rows: Rows, keys: Keys) -> tuple[PanelExpansion, Array]:
@@ -110,10 +115,21 @@ def _sorted(rows: Rows, keys: Keys) -> tuple[PanelExpansion, Array]:
         model=rows.model,
         name=rows.name,
         refits=Refits(),
-        notes=keys.notes + notes,
-        cautions=keys.cautions,
+        notes=notes,
     )
     return panel, order
+
+
+def _by_own_visits(panel: PanelExpansion) -> PanelExpansion:
+    """Count time in each entity's own rows, which have no neighbours on the common calendar."""
+    visit = np.arange(len(panel.entity)) - np.searchsorted(panel.entity, panel.entity)
+    places = np.arange(visit.max() + 1)
+    note = (
+        "The entities are observed at times of their own, so lags count each entity's rows, "
+        "however far apart they are."
+    )
+    labels = pd.Index(places + 1, name="row in its entity")
+    return replace(panel, period=visit, places=places, period_labels=labels, notes=(note,))
 
 
 def _differenced(levels: PanelExpansion, reported: Array) -> PanelExpansion:

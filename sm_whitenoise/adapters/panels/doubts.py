@@ -1,12 +1,15 @@
 """Cautions about a fit to a panel, for what would make a correct model fail or a wrong one pass."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sm_whitenoise.adapters.panels.keys import Source, first_level_lead
+from sm_whitenoise.adapters.data.time_index import frame_times
+from sm_whitenoise.adapters.panels.keys import Key, Source, likeness_to_time
+from sm_whitenoise.adapters.panels.periods import read_periods
+from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.panel import PanelExpansion
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.groups import less_group_means
@@ -82,34 +85,48 @@ def other_effects_cautions(panel: PanelExpansion, absorbed: Sequence[Array]) -> 
     return ()
 
 
-def swapped_index_cautions(index: Any) -> tuple[str, ...]:
-    """Warn if linearmodels was given an index that looks like (time, entity)."""
-    if first_level_lead(index) <= 0:
+def swapped_cautions(entity: Key, time: Key, *, by_the_fit: bool) -> tuple[str, ...]:
+    """Warn if the entities look like times, and the times do not."""
+    if not likeness_to_time(entity) >= 2 > likeness_to_time(time):
         return ()
+    remedy = "The order is panel=(entity, time)."
+    if by_the_fit:
+        remedy = "linearmodels takes the entity first: call swaplevel() on the data, and fit again."
     return (
-        "The index looks like (time, entity), but linearmodels takes its first level as the "
-        "entity, and so did the test. Call swaplevel() on the data and fit again, or pass "
-        "panel=(0, 1) if the order is right.",
+        f"The entity and the time seem to be swapped, since {entity.labels[0]} was taken as an "
+        f"entity and {time.labels[0]} as a time. {remedy} If that is right, give the times the "
+        "name 'time'.",
     )
 
 
 def row_order_cautions(source: Source, entity: Array) -> tuple[str, ...]:
     """Warn if rows that are taken in their own order have times beside them that say otherwise."""
-    columns = [] if source.frame is None else list(source.frame.items())
-    if source.index is not None:
-        levels = map(source.index.get_level_values, range(source.index.nlevels))
-        columns += [(level.name or "the index", pd.Series(level)) for level in levels]
-    for name, values in columns:
-        dated = values.dtype.kind == "M" or isinstance(values.dtype, pd.PeriodDtype)
-        if len(values) == len(source.kept):
-            values = values[source.kept]
-        timelike = dated or (str(name).lower() in _TIME_NAMES and values.dtype.kind in "iuf")
-        if not timelike or len(values) != len(entity):
+    for name, values in _possible_times(source):
+        values = values[source.kept] if len(values) == len(source.kept) else values
+        if len(values) != len(entity) or values.hasnans:
             continue
-        steps = pd.Series(values.rank().to_numpy()).groupby(entity).diff()
+        try:
+            steps = pd.Series(read_periods(*pd.factorize(values)).period).groupby(entity).diff()
+        except WhiteNoiseError:
+            continue
         if (steps < 0).any() and (steps > 0).any():
             return (
-                f"Within a group the rows are not in the order of {name!r}, so the test can miss "
-                "a correlation over time. Pass panel=(entity, time) to say which is the time.",
+                f"Within a group the rows are not in the order of {name}, so the test can miss a "
+                "correlation over time. Pass panel=(entity, time) to say which is the time.",
             )
     return ()
+
+
+def _possible_times(source: Source) -> Iterator[tuple[str, Any]]:
+    """Yield the columns and the index levels that are dates, or have the name of a time."""
+    candidates: list[Any] = []
+    dated: tuple[Hashable, ...] = ()
+    if source.frame is not None:
+        candidates = [pd.Index(values, name=name) for name, values in source.frame.items()]
+        dated = frame_times(source.frame).columns
+    if source.index is not None:
+        candidates += map(source.index.get_level_values, range(source.index.nlevels))
+    for values in candidates:
+        is_date = isinstance(values, pd.DatetimeIndex | pd.PeriodIndex) or values.name in dated
+        if is_date or str(values.name).lower() in _TIME_NAMES:
+            yield "the index" if values.name is None else repr(values.name), values

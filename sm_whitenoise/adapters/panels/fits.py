@@ -177,8 +177,8 @@ def bare_rows(data: Any, panel: PanelChoice) -> Rows:
         if len(others) != 1:
             raise WhiteNoiseError(
                 f"A panel has one column of values beside its entity and time, and this table has "
-                f"{len(others)}: {str(others)[:80]}. Select one. If each column is an entity, "
-                "pass data.stack() with panel=True."
+                f"{len(others)}: {str(others)[:80]}. Select one, and name the entity and the "
+                "time in panel=. If each column is an entity, pass data.stack() with panel=True."
             )
         data = frame[others[0]]
     values = as_floats(data)

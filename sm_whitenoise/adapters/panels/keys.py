@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from sm_whitenoise.adapters.data.time_index.roles import Level, read_roles
+from sm_whitenoise.adapters.data.time_index.roles import read_roles
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array, Mask
 
@@ -65,10 +65,10 @@ def read_key(given: Any, source: Source, role: str) -> Key:
 def _named(name: Hashable, source: Source) -> Any:
     columns = [] if source.frame is None else list(source.frame.columns)
     levels = [] if source.index is None else list(source.index.names)
-    if name in columns:
+    is_position = type(name) is int and len(levels) > 1 and 0 <= name < len(levels)
+    if name in columns and not is_position:
         return source.frame[name]
-    by_position = type(name) is int and len(levels) > 1 and 0 <= name < len(levels)
-    if by_position or (name is not None and levels.count(name) == 1):
+    if is_position or (name is not None and levels.count(name) == 1):
         return source.index.get_level_values(name)
     known = [repr(each) for each in levels + columns if each is not None]
     has = f"It has {', '.join(known[:12])}{', ...' * (len(known) > 12)}. " if known else ""
@@ -87,12 +87,16 @@ def _for_rows_in_use(values: Any, source: Source, role: str) -> Any:
     if isinstance(values, pd.Series) and index is not None:
         if by_position is not None and by_position.index.equals(index):
             return by_position
-        # Labels 0, 1, 2, ... may be no more than pandas' default for an array.
-        unlabelled = by_position is not None and index.equals(pd.Index(np.flatnonzero(kept)))
-        if values.index.is_unique and values.index.nlevels == index.nlevels and not unlabelled:
-            found = values.index.get_indexer(index)
-            if (found >= 0).all():
-                return values.iloc[found]
+        can_align = values.index.is_unique and values.index.nlevels == index.nlevels
+        if can_align and (found := values.index.get_indexer(index)).min() >= 0:
+            # Labels 0, 1, 2, ... may be real, or no more than pandas' default for an array.
+            if by_position is not None and index.equals(pd.Index(np.flatnonzero(kept))):
+                raise WhiteNoiseError(
+                    f"The {role} has the labels of the rows to test, but in another order, so "
+                    "they could be matched by label or by position. Call sort_index() on its "
+                    "table to match labels, or pass arrays in panel= to match positions."
+                )
+            return values.iloc[found]
     if by_position is None:
         raise WhiteNoiseError(
             f"The {role} in panel= has {len(values):,} values, and there are {kept.sum():,} rows "
@@ -105,35 +109,38 @@ def index_keys(source: Source) -> tuple[Key, Key, tuple[str, ...]]:
     """Return the entities and the times of a two-level index, and a note if that took a guess."""
     index = source.index
     if index is None or index.nlevels != 2:
-        found = "no index" if index is None else f"an index of {index.nlevels}"
+        found = "no index" if index is None else f"{index.nlevels}"
         raise WhiteNoiseError(
             f"panel=True needs an index of two levels, entity and time, and this input has "
-            f"{found}. {_HOW} Stack a table with a column for each entity first: data.stack()."
+            f"{found}. {_HOW}"
         )
-    lead = first_level_lead(index)
-    entity, time = (index.get_level_values(level) for level in ((1, 0) if lead > 0 else (0, 1)))
-    notes: tuple[str, ...] = ()
-    if lead >= 0:
-        order = "time and its second as the entity" if lead else "entity and its second as the time"
-        notes = (
-            f"The index's first level was taken as the {order}. To say otherwise, pass "
-            f"panel={(0, 1) if lead else (1, 0)}.",
-        )
-    return read_key(entity, source, "entity"), read_key(time, source, "time"), notes
-
-
-def first_level_lead(index: Any) -> int:
-    """Return by how much more the first of two levels looks like a time than the second does."""
-    # A few rows from all over the index show its labels as well as a million do.
-    sample = index[np.unique((np.arange(500) * 0.6180339887 % 1 * len(index)).astype(int))]
-    first, second = (
-        _likeness_to_time(read_roles(pd.MultiIndex.from_arrays([values.dropna()]))[0])
-        for values in map(sample.get_level_values, (0, 1))
+    first, second = read_key(0, source, "entity"), read_key(1, source, "time")
+    lead = likeness_to_time(first) - likeness_to_time(second)
+    if lead < 0:
+        return first, second, ()
+    order = "time and its second as the entity" if lead else "entity and its second as the time"
+    note = (
+        f"The index's first level was taken as the {order}. To say otherwise, pass "
+        f"panel={(0, 1) if lead else (1, 0)}."
     )
-    return first - second
+    return (second, first, (note,)) if lead else (first, second, (note,))
 
 
-def _likeness_to_time(level: Level) -> int:
-    if level.role == "date":
-        return 3
-    return 2 if level.is_time else int(level.role == "number")
+def likeness_to_time(key: Key) -> int:
+    """Return 3 for dates, 2 for years or the name of a time, 1 for other numbers, and else 0."""
+    # A few hundred labels show their kind as well as a million do.
+    sample = key.labels[:: len(key.labels) // 500 + 1]
+    level = read_roles(pd.MultiIndex.from_arrays([sample]))[0]
+    return 3 if level.role == "date" else 2 if level.is_time else int(level.role == "number")
+
+
+def check_frame_unchanged(source: Source, name: str | None, outcome: Array | None) -> None:
+    """Refuse to read keys off a table whose rows no longer match those that were fitted."""
+    if outcome is None or source.frame is None or name not in source.frame.columns:
+        return
+    values = _for_rows_in_use(source.frame[name], source, f"column {name!r}").to_numpy(float)
+    if not np.allclose(values, outcome, rtol=1e-6, atol=0):
+        raise WhiteNoiseError(
+            f"The column {name!r} has changed since the fit, as when the table is sorted in place, "
+            "so its other columns may not match the residuals either. Fit again."
+        )

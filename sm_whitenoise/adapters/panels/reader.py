@@ -10,9 +10,15 @@ from sm_whitenoise.adapters.common.fits import class_paths
 from sm_whitenoise.adapters.data.series import is_array_like
 from sm_whitenoise.adapters.panels import fits
 from sm_whitenoise.adapters.panels.assembly import Keys, assemble
-from sm_whitenoise.adapters.panels.doubts import row_order_cautions, swapped_index_cautions
+from sm_whitenoise.adapters.panels.doubts import row_order_cautions, swapped_cautions
 from sm_whitenoise.adapters.panels.fits import Rows
-from sm_whitenoise.adapters.panels.keys import Key, PanelChoice, index_keys, read_key
+from sm_whitenoise.adapters.panels.keys import (
+    Key,
+    PanelChoice,
+    check_frame_unchanged,
+    index_keys,
+    read_key,
+)
 from sm_whitenoise.adapters.uncorrected import is_regularized
 from sm_whitenoise.adapters.unsupported import not_fitted
 from sm_whitenoise.errors import WhiteNoiseError
@@ -41,7 +47,7 @@ def knows_its_panel(data: Any, *, correct: bool = True) -> bool:
 
     With ``correct=False`` a MixedLM is read as one series, as it has been in every release.
     """
-    paths = class_paths(getattr(data, "model", None))
+    paths = class_paths(getattr(data, "model", data))
     return not _LINEARMODELS.isdisjoint(paths) or (_MIXED in paths and correct)
 
 
@@ -81,11 +87,16 @@ def _reader(fit: Any) -> Callable[[Any], Rows]:
 
 def _keys(rows: Rows, panel: PanelChoice) -> Keys:
     source = rows.source
-    if isinstance(panel, tuple | list):
-        return Keys(read_key(panel[0], source, "entity"), read_key(panel[1], source, "time"))
-    if rows.index_is_panel:
-        entity, time = read_key(0, source, "entity"), read_key(1, source, "time")
-        return Keys(entity, time, cautions=swapped_index_cautions(source.index))
+    is_pair = isinstance(panel, tuple | list)
+    if is_pair or rows.index_is_panel:
+        given = panel if isinstance(panel, tuple | list) else (0, 1)
+        if any(isinstance(key, str) for key in given):
+            check_frame_unchanged(source, rows.name, rows.outcome)
+        entity, time = read_key(given[0], source, "entity"), read_key(given[1], source, "time")
+        # Positions are how a user overrules our guess at the order of two levels.
+        overruled = is_pair and all(type(key) is int for key in given)
+        swapped = () if overruled else swapped_cautions(entity, time, by_the_fit=not is_pair)
+        return Keys(entity, time, cautions=swapped)
     if rows.groups is None or (panel and getattr(source.index, "nlevels", 1) == 2):
         return Keys(*index_keys(source))
     entity = read_key(rows.groups, source, "entity")

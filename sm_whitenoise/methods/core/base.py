@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.dominant import set_aside_dominant
+from sm_whitenoise.expansion.dominant import SetAside, set_aside_dominant
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.draws import Draws
 from sm_whitenoise.methods.core.null_distribution import NullDistribution
@@ -146,6 +146,10 @@ class Method(ABC):
         """Evaluate the test, and find out whether its verdict rests on dominant values."""
         return self.retested(standardized, signif, self.evaluate(standardized, signif))
 
+    def set_aside(self, standardized: StandardizedExpansion) -> SetAside | None:
+        """Return the sample without its dominant values, if it has any."""
+        return set_aside_dominant(standardized)
+
     def retested(
         self,
         standardized: StandardizedExpansion,
@@ -156,7 +160,7 @@ class Method(ABC):
         """Repeat a test without any dominant values, by ``evaluate`` if one is given."""
         if first.pvalue > signif and not self.discounts_dominant:
             return first
-        aside = set_aside_dominant(standardized)
+        aside = self.set_aside(standardized)
         if aside is None:
             return first
         again = self.restarted(first.null.seed)
