@@ -90,7 +90,8 @@ def scores(expansion, lags, multipliers, block_size):
         independent = np.sum(present[h:] & present[:-h]) * m2
         w = np.clip(v - total * m3 / m2, *sorted([v, independent]))
         sigma = np.sqrt((terms @ terms + 0.1 * v) * max(1, independent / v))
-        sample[cell] = total / sigma * np.sqrt(v / (v / 3 + 2 * w / 3)) / inflation
+        factor = min(np.sqrt(v / (v / 3 + 2 * w / 3)), max(1, np.abs(products).sum() / abs(total)))
+        sample[cell] = total / sigma * factor / inflation
         for t in range(length):
             draws[:, cell] += (
                 multipliers[:, t // block_size] * (terms[t] - present[t] * bias[cell] / n) / sigma

@@ -24,8 +24,12 @@ _ROUNDING = 1e-12
 _LEAST_PULL = 4.0
 # A direction that keeps less than this share beside one row is that row's own dummy.
 _OWN_DUMMY = 1e-10
-# Residuals are orthogonal to a regressor if they are within this many standard errors of it.
-_EXACT = 1e-7
+# With k regressors and n rows, the odds h / (1 - h) of an average leverage are k / (n - k). Those
+# of a dominant row must be this many times as large, or many regressors alone would give one.
+_LEAST_ODDS_RATIO = 5.0
+# In a fit by iteration, a row whose leverage is this close to 1 has a residual that is only the
+# optimizer's tolerance.
+_LEAST_FREEDOM = 1e-3
 
 
 class SetAside(NamedTuple):
@@ -50,10 +54,13 @@ def set_aside_dominant(standardized: StandardizedExpansion) -> SetAside | None:
     rows: list[int] = []
     in_regressors: list[int] = []
     rest: StandardizedExpansion | None = standardized
-    last, is_regression = standardized, _is_linear_regression(standardized)
+    last = standardized
+    has_regressors = standardized.jacobian.size and not (
+        standardized.squared or standardized.is_plain_series
+    )
     while rest is not None and len(rows) < _MOST_VALUES:
         if (row := dominant_row(rest)) is None:
-            if not is_regression or (row := _dominant_regressors(rest)) is None:
+            if not has_regressors or (row := _dominant_regressors(rest, rows)) is None:
                 break
             in_regressors.append(row)
         rows.append(row)
@@ -70,48 +77,49 @@ def dominant_row(standardized: StandardizedExpansion) -> int | None:
         values = np.hstack([standardized.series, values])
     row, column = divmod(int(np.abs(values).argmax()), values.shape[1])
     least = max(_LEAST_SHARE * standardized.nobs, _LEAST_SQUARE)
-    if values[row, column] ** 2 <= least or _is_in_a_run(values[:, column], row):
+    if values[row, column] ** 2 <= least:
         return None
-    return row
+    return None if _is_in_a_run(values[:, column], row, standardized.has_starting_values) else row
 
 
-def _is_in_a_run(values: Array, row: int) -> bool:
+def _is_in_a_run(values: Array, row: int, has_starting_values: bool) -> bool:
     """Return whether this value is one of three in a row with its sign and a third of its size.
 
-    Such a run, as in a recession, is no slip of the pen. It is the autocorrelation to be found.
+    Such a run, as in a recession, is not a typo. It is the autocorrelation to be found.
     """
+    # A recursion hands an error in its first value on to the next ones, so that run does not count.
+    # The rows that were set aside already are zero.
+    earlier = values[:row][values[:row] != 0]
+    if has_starting_values and (earlier / values[row] > _LEAST_SHARE).all():
+        return False
     is_large = values[max(row - 2, 0) : row + 3] / values[row] > _LEAST_SHARE
     return bool((is_large[:-2] & is_large[1:-1] & is_large[2:]).any())
 
 
-def _is_linear_regression(standardized: StandardizedExpansion) -> bool:
-    """Return whether this is least squares on more than a mean, and exactly at its optimum.
-
-    Elsewhere a high leverage can be that of a starting value, and the residual beside it no more
-    than the optimizer's tolerance.
-    """
-    if standardized.squared or not standardized.least_squares or not standardized.jacobian.size:
-        return False
-    return not standardized.is_plain_series and all(
-        (np.abs(resid.T @ slopes) <= _EXACT * np.linalg.norm(slopes, axis=0)).all()
-        for slopes, resid in _equations(standardized)
-    )
-
-
-def _dominant_regressors(standardized: StandardizedExpansion) -> int | None:
+def _dominant_regressors(standardized: StandardizedExpansion, found: list[int]) -> int | None:
     """Return the row, if any, that holds over a third of a regressor and so bends the fit.
 
     A typo in a regressor, or in the first value of an autoregression, leaves no large residual.
     With leverage h, a row moves the other residuals by a sum of squares of e^2 h / (1 - h).
+    ``found`` has the rows that were set aside already.
     """
+    # In a recursion, the first rows have a high leverage because they decide the starting values.
+    # So only the rows after a dominant value count, where that value returns as a lagged one.
+    is_recursion = standardized.has_starting_values
+    if is_recursion and not found:
+        return None
     for slopes, resid in _equations(standardized):
-        leverages = np.square(_design(slopes, resid)).sum(axis=1)
+        basis = _design(slopes, resid)
+        leverages, rank = np.square(basis).sum(axis=1), basis.shape[1]
         rows = np.flatnonzero(leverages > _LEAST_SHARE)
+        if is_recursion:
+            rows = rows[(rows > min(found)) & (1 - leverages[rows] > _LEAST_FREEDOM)]
         if not len(rows):
             continue
         rows = rows[np.square(slopes[rows] @ orthonormalizer(slopes)[0]).sum(1) < 1 - _OWN_DUMMY]
         odds = leverages[rows] / np.maximum(1 - leverages[rows], _OWN_DUMMY)
-        pulls = np.square(resid[rows]).max(axis=1) * odds
+        stands_out = odds * (standardized.nobs - rank) > _LEAST_ODDS_RATIO * rank
+        pulls = np.square(resid[rows]).max(axis=1) * odds * stands_out
         if (pulls > _LEAST_PULL).any():
             return int(rows[pulls.argmax()])
     return None

@@ -58,12 +58,22 @@ def standardize(
         step_length=step_length,
         model_periods=expansion.periods,
         index_periods=index_periods,
+        has_starting_values=_has_starting_values(expansion),
     )
     if expansion.names is None:
         return one
     whitener = symmetric_whitener(resid, expansion.names)
     system = StandardizedSystem(**vars(one), series=resid, whitener=whitener)
     return replace(system, resid=resid @ whitener, jacobian=jacobian, influence=influence)
+
+
+def _has_starting_values(expansion: ResidualExpansion) -> bool:
+    """Return whether the residuals may come from a recursion, and not from each row's own data."""
+    if expansion.family == "var":
+        # The family has both VAR, fitted by least squares, and VARMAX, which runs a filter.
+        return not expansion.least_squares
+    row_by_row = ("regression", "autoregression", "glm", "instruments")
+    return expansion.model is not None and expansion.family not in row_by_row
 
 
 def _scaled(expansion: ResidualExpansion, present: Mask, nobs: int, correct: bool) -> _Parts:

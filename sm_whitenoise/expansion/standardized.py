@@ -31,6 +31,8 @@ class StandardizedExpansion:
     step_length: float
     model_periods: tuple[int, ...]
     index_periods: tuple[int, ...]
+    # Whether the residuals come from a recursion that had to be started, as in an ARIMA model.
+    has_starting_values: bool = False
     # Sums that several steps of one call need. A copy shares them, so never replace the arrays.
     _sums: dict[str, Array] = field(default_factory=dict)
 
@@ -109,6 +111,10 @@ class StandardizedExpansion:
             return np.where(values > 1e-14 * np.vdot(squares, squares), values, 0.0)
 
         return self._kept("squares", lags, sums)
+
+    def absolute_product_sums(self, lags: int) -> Array:
+        """Return the sum of the lagged products' magnitudes, in the shape of `acf`."""
+        return self._product_sums(np.abs(self.resid), lags)
 
     def expanded_square_sums(self, lags: int) -> Array:
         """Return the sum of E_t(h)^2, expanding the square to avoid an array of n by lags."""

@@ -61,6 +61,7 @@ def find_by_lag(
     doubts = () if is_explained else rejection_cautions(case, suspect, test.min_lag)
     if rejects:
         notes += unit_root
+        doubts += _rough_refit_cautions(case, dominant)
     # A correlation that a dominant value explains, however large, is not unresolved.
     elif dominant is None or not dominant.carries_rejection(case.signif):
         checked = isinstance(test, Evaluation) and test.cross_check is not None
@@ -111,6 +112,24 @@ def _on_dominant_values(
         f"The sample has {values}. With {them}, p = {format_pvalue(dominant.pvalue_with)}; "
         f"without {them}, {without}. The larger p-value counts.",
     ), ()
+
+
+def _rough_refit_cautions(case: Case, dominant: Dominant | None) -> tuple[str, ...]:
+    """Doubt a rejection that survives the dominant values, if their pull was not fully undone."""
+    standardized = case.standardized
+    if dominant is None or dominant.pvalue_without > case.signif or standardized.squared:
+        return ()
+    is_fit = case.expansion.model is not None and standardized.anything_estimated
+    # The second run refits by one least-squares step, which is exact for least squares alone.
+    if not is_fit or (standardized.least_squares and standardized.jacobian.size):
+        return ()
+    values, them = ("value", "it") if len(dominant.rows) == 1 else ("values", "them")
+    return (
+        f"The rejection may be the work of the dominant {values} at "
+        f"{name_rows(case.expansion, dominant.rows)}. The test also rejects without {them}, but "
+        f"for this fit it can undo only part of the pull on the estimates. Correct {them} if "
+        "wrong, or else give the model a dummy there, and fit again.",
+    )
 
 
 def cross_check_notes(case: Case, rejection: Evaluation | None) -> tuple[str, ...]:

@@ -69,6 +69,10 @@ class Omnibus(SearchingMethod):
         weights = inverse_root(floored_variance(standardized, lags) * floor)
         sums = standardized.nobs * standardized.acf(lags) - bias
         skewness = _skewness_factor(raw, independent, sums * third / np.maximum(second, 1e-100))
+        # No draw can exceed the sum of the products' magnitudes. If the factor lifted the sample
+        # above that, as it could with a single product, the p-value would always be the smallest.
+        most = standardized.absolute_product_sums(lags) / np.maximum(np.abs(sums), 1e-100)
+        skewness = np.minimum(skewness, np.maximum(most, 1.0))
         return Scoring(weights * skewness / inflation, weights, bias)
 
     def band_weights(self, draws: Draws) -> Array:

@@ -44,6 +44,12 @@ def typo_in_a_regressor(rng):
     return sm.OLS(x + iid(N, rng=rng), sm.add_constant(spoiled(x, 50, 40))).fit()
 
 
+def typo_in_a_poisson_regressor(rng):
+    x = 0.3 * arma(N, [0.8], rng=rng)
+    design = sm.add_constant(spoiled(x, 30, 40))
+    return sm.GLM(rng.poisson(np.exp(2 + x)), design, family=sm.families.Poisson()).fit()
+
+
 FAULTS = {
     "a total row": (with_its_total, {}),
     "first": (lambda rng: spoiled(iid(N, rng=rng), 900, 0), {}),
@@ -59,6 +65,7 @@ FAULTS = {
     "a start-up value": (lambda rng: np.diff(100 + iid(300, rng=rng).cumsum(), prepend=0), {}),
     "the first lag": (lambda rng: AutoReg(spoiled(arma(N, [0.5], rng=rng), 50, 0), 1).fit(), {}),
     "a regressor": (typo_in_a_regressor, {}),
+    "a regressor of a GLM": (typo_in_a_poisson_regressor, {}),
 }
 
 
@@ -141,10 +148,10 @@ def test_at_most_five_values_are_set_aside_the_largest_first():
 
 def test_the_pvalue_is_one_if_nothing_is_left_beside_the_values():
     y = np.zeros(N)
-    y[[40, 43]] = 1.0, 1.5
+    y[[40, 43, 46]] = 1.0, 1.5, 2.0
     result = omnibus(y, demean=False)
     assert result.pvalue == 1
-    assert result.statistic < result.critical_values["5%"]
+    assert result.critical_values["5%"] == np.inf
     assert "fail to reject" in str(result.summary()).lower()
     bands = wn.correlogram(y, method="omnibus", demean=False, n_resamples=99, rng=0)
     assert (bands.pvalue, len(bands.significant_lags)) == (1, 0)
@@ -172,6 +179,34 @@ def test_the_starting_level_of_a_smoother_is_not_a_dominant_regressor(seed):
     fit = ETSModel(y).fit(disp=False)
     assert set_aside(fit) is None
     assert omnibus(fit, period=12).pvalue == 0.01
+
+
+def test_a_typo_returns_as_the_next_rows_lag_in_an_arima_model():
+    found = set_aside(ARIMA(spoiled(arma(N, [0.6], rng=0), 24, 40), order=(1, 0, 0)).fit())
+    assert (found.rows, found.in_regressors) == ((40, 41), (41,))
+
+
+def test_many_regressors_alone_make_no_row_dominant():
+    rng = np.random.default_rng(0)
+    fits = (sm.OLS(rng.normal(size=80), rng.normal(size=(80, 30))).fit() for _ in range(20))
+    assert all(set_aside(fit) is None for fit in fits)
+
+
+def test_a_run_that_a_recursion_makes_of_its_first_value_is_set_aside():
+    rng = np.random.default_rng(1)
+    y = spoiled(0.5 * rng.normal(size=N).cumsum() + rng.normal(size=N), 30, 0)
+    fit = ARIMA(y, order=(0, 1, 1)).fit()
+    assert set_aside(fit).rows[:2] == (0, 1)
+    assert set_aside(wn.residual_expansion(fit).resid) is None
+
+
+@pytest.mark.parametrize("family", [sm.families.Poisson(), None], ids=["GLM", "OLS"])
+def test_a_rejection_that_survives_is_doubted_unless_the_refit_is_exact(family, recwarn):
+    y = spoiled(np.round(50 + 5 * arma(N, [0.8], rng=0)), 80, 40)
+    fit = sm.OLS(y, TREND).fit() if family is None else sm.GLM(y, TREND, family=family).fit()
+    assert omnibus(fit).pvalue <= 0.05
+    doubts = [each for each in recwarn if "value at position 40" in str(each.message)]
+    assert len(doubts) == (family is not None)
 
 
 def test_the_published_pvalue_stays_as_the_paper_defines_it():

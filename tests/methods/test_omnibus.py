@@ -52,6 +52,9 @@ def at_optimum(expansion):
 INPUTS = {
     "series": lambda: residual_expansion(SKEWED),
     "known mean": lambda: residual_expansion(iid(N, rng=3), demean=False),
+    "all products positive": lambda: residual_expansion(
+        np.where(np.arange(N) % 11 < 2, np.exp(iid(N, rng=4) / 3), 0.0), demean=False
+    ),
     "gaps": lambda: residual_expansion(np.where(np.arange(N) % 7 == 3, np.nan, SKEWED)),
     "no pairs at odd lags": lambda: residual_expansion(np.where(np.arange(N) % 2, np.nan, SKEWED)),
     "autoregression": lambda: residual_expansion(AutoReg(SKEWED, 2, seasonal=True, period=4).fit()),
@@ -62,6 +65,7 @@ INPUTS = {
 
 
 @pytest.mark.filterwarnings("ignore:Most observations have no observed neighbour")
+@pytest.mark.filterwarnings("ignore:The values tested have a mean")
 @pytest.mark.parametrize("periods", [(), (4, 6)])
 @pytest.mark.parametrize("name", [*INPUTS, "squares"])
 def test_it_equals_the_formulas(name, periods):
@@ -83,6 +87,16 @@ def test_it_equals_the_formulas(name, periods):
     assert result.pattern == max(evidence, key=evidence.get)
     expected = [np.log(sum(literal.evidence(draw, periods).values())) for draw in draws]
     assert_allclose(result.null_distribution, expected, atol=1e-7)
+
+
+@pytest.mark.parametrize("joint", [False, True])
+def test_a_single_product_is_no_evidence(joint):
+    y = np.zeros((96, 2))
+    y[[5, 8, 35, 62, 90], 0] = 1.0, 1.2, 0.9, 1.1, 1.0
+    y[[20, 50, 76], 1] = 1.0, 1.1, 1.05
+    result = omnibus(y if joint else y[:, 0], 5, demean=False, joint=joint, n_resamples=99)
+    # Flipping the sign of the one product changes nothing, so every draw ties with the sample.
+    assert result.pvalue == 1
 
 
 @given(
