@@ -165,6 +165,8 @@ def windows(
         _Row(error=row.message) if isinstance(row, Failure) else row.value for row in outcomes
     ]
     frame = pd.DataFrame(records, index=index).astype(_COLUMNS)
+    # As text, an index of whole days leaves out the clock.
+    shown = index.astype(str) if isinstance(index, pd.DatetimeIndex) else index
     warn(cautions)
     return RollingResults(
         window=window,
@@ -173,7 +175,7 @@ def windows(
         min_lag=int(options.method.min_lag),
         signif=float(options.signif),
         seed=seed,
-        notes=(*cautions, *warn_once(outcomes, index, "windows"), *notes),
+        notes=(*cautions, *warn_once(outcomes, shown, "windows"), *notes),
         _name=name,
         _unpublished=bool(frame["unpublished"].any()),
         _frame=frame.drop(columns=["method", "unpublished"]),

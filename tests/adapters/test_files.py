@@ -303,3 +303,8 @@ def test_counts_with_their_row_numbers_are_not_taken_for_decimals():
 def test_whatever_else_a_formulas_frame_holds_is_no_obstacle():
     frame = FRAME.assign(month=[[2]] * 96, year=np.nan, time="a", day=pd.NA, t=np.inf)
     assert expand(smf.ols("sales ~ 1", frame).fit()).index.equals(DATES)
+
+
+def test_quarters_keep_their_spelling():
+    quarters = pd.period_range("1959Q2", periods=96, freq="Q")
+    assert expand(with_time(quarter=quarters.astype(str))).index.equals(quarters)

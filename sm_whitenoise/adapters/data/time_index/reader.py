@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters.data.time_index.date_numbers import WHOLE_YEARS
+from sm_whitenoise.adapters.data.time_index.date_text import QUARTERS
 from sm_whitenoise.adapters.data.time_index.levels import Layout, Panel, read_levels
 from sm_whitenoise.adapters.data.time_index.spacing import (
     Spacing,
@@ -115,6 +116,8 @@ def date_labels(index: Any) -> Any:
     times = timeline.times
     if times is None or timeline.order == "shuffled" or timeline.panel != "no":
         return None
+    if times.form == QUARTERS:
+        return times.dates.to_period("Q").rename(index.name)
     if isinstance(times.dates, pd.Index) and times.form != WHOLE_YEARS:
         return times.dates.rename(index.name)
     if index.nlevels > 1:
