@@ -217,7 +217,9 @@ def _next_step(levels: Judged, squares: Judged | None, is_mixed: bool) -> str:
         return "Nothing is settled yet. Follow the note below, and check again."
     if levels.rejects and squares is not None and variance:
         step = f"{levels.reading.advice} Then check the variance again"
-        if abs(_lead(squares)[1]) <= abs(_lead(levels)[1]):
+        # A regression's advice on the variance, if followed too, would undo its HAC errors.
+        is_regression = levels.case.expansion.standard_errors is not None
+        if is_regression or abs(_lead(squares)[1]) <= abs(_lead(levels)[1]):
             return f"{step}, since autocorrelation can make it seem to change."
         return f"{step}, and if it still changes, {variance[0].lower()}{variance[1:]}"
     steps = [levels.reading.advice, variance]

@@ -69,6 +69,11 @@ class Comparison(NamedTuple):
     pvalue: float
     remark: str
 
+    @property
+    def shown_pvalue(self) -> str:
+        """The p-value, with no exponent, so that the rows can be compared at a glance."""
+        return "<0.0001" if self.pvalue < 1e-4 else format_pvalue(self.pvalue)
+
 
 class Report(NamedTuple):
     """Everything that a check prints, but for its notes. ``code`` follows the next step."""
@@ -194,7 +199,7 @@ class ResidualCheck(ShowsSummary):
             (row.topic, row.outcome, row.shown_pvalue, format_name(row.evidence, _LONGEST_VALUE))
             for row in report.verdicts
         ]
-        tests = [(row.label, format_pvalue(row.pvalue), row.remark) for row in report.comparisons]
+        tests = [(row.label, row.shown_pvalue, row.remark) for row in report.comparisons]
         about = [(label, format_name(value, _LONGEST_VALUE)) for label, value in report.about]
         paragraphs = [*findings, f"Next step: {report.next_step}"]
         paragraphs += [Code(report.code)] * bool(report.code)

@@ -26,12 +26,12 @@ def test_the_index_serves_the_omnibus_test_alone():
         assert tuple(run(weekly, method=method)) == tuple(run(NOISE, method=method))
     result = run(weekly, method="omnibus")
     assert tuple(result) == tuple(run(NOISE, method="omnibus", period=52))
-    assert "Season 52, from the index Source" in prose(result)
+    assert "Season 52, from the dates Source" in prose(result)
 
 
 def test_the_models_season_and_the_indexs_are_both_named():
     fit = ARIMA(dated(NOISE, "MS"), seasonal_order=(1, 0, 0, 3)).fit()
-    assert "Season 3, from the model; 12, from the index" in prose(run(fit, method="omnibus"))
+    assert "Season 3, from the model; 12, from the dates" in prose(run(fit, method="omnibus"))
 
 
 @pytest.mark.parametrize("none", [(), 1])

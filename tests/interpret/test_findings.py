@@ -74,7 +74,7 @@ def test_a_season_past_the_published_search_is_read_off_the_index(make, season, 
     result = run(make(0))
     assert (result.conclusion, len(result.acf)) == ("fail to reject", searched)
     assert result.pvalue_omnibus == 1 / 2000
-    assert f"{season}, from the index, for the cross-check alone" in prose(result)
+    assert f"{season}, from the dates, for the cross-check alone" in prose(result)
     assert f"follows the season of {season}" in result.notes[-1]
 
 

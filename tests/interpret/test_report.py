@@ -88,6 +88,15 @@ def test_the_mean_comes_first_even_when_the_variance_changes_more():
     )
 
 
+def test_advice_on_the_variance_does_not_undo_a_regressions_hac_errors():
+    macro = sm.datasets.macrodata.load().data
+    growth, change = macro["realgdp"].pct_change()[1:], macro["unemp"].diff()[1:]
+    report = check(sm.OLS(change, sm.add_constant(growth)).fit())
+    assert report.squares.conclusion == "reject"
+    assert re.findall(r"cov_type='(\w+)'", prose(report)) == ["HAC"]
+    assert "Breusch-Godfrey, 1 lag <0.0001" in prose(report)
+
+
 def test_on_the_lynx_both_tests_are_shown_and_the_evidence_is_mixed():
     lynx = np.log(pytest.importorskip("pmdarima.datasets").load_lynx())
     report = check(AutoReg(lynx, 2).fit(), n_resamples=1999)

@@ -58,6 +58,6 @@ class Seasons(NamedTuple):
         """Return the summary's row. Periods from the index appear only if they have a role."""
         sources = [(self.declared, "as given" if self.passed else "from the model")]
         if index_role is not None:
-            sources.append((self.from_index, f"from the index{index_role}"))
+            sources.append((self.from_index, f"from the dates{index_role}"))
         parts = [f"{' and '.join(map(str, each))}, {source}" for each, source in sources if each]
         return (("Season", "; ".join(parts)),) if parts else ()
