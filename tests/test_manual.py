@@ -1,5 +1,6 @@
-"""The runner that keeps the manual's examples true."""
+"""The runner that keeps the manual's examples true, and the README's list of pages."""
 
+import re
 import runpy
 from pathlib import Path
 
@@ -33,6 +34,19 @@ def test_blocks_share_names_within_a_page_only(run):
     assert run(block("x = 1"), "Prose.\n", block("x += 1"))[0] == []
     with pytest.raises(NameError):
         run(block("x += 1"))
+
+
+def test_a_page_runs_in_an_empty_folder_and_leaves_no_file(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code = "import os\nassert not os.listdir()\nopen('data.csv', 'w').close()"
+    assert run(block(code))[0] == []
+    assert [path.name for path in Path.cwd().iterdir()] == ["page.md"]
+
+
+def test_the_readme_links_to_every_page():
+    linked = set(re.findall(r"\]\((docs/[\w/-]+\.md)", (ROOT / "README.md").read_text("utf-8")))
+    pages = {page.relative_to(ROOT).as_posix() for page in RUNNER["all_pages"]()}
+    assert linked == pages - {"README.md", "docs/index.md"}
 
 
 def test_write_adds_renews_and_removes_output(run):

@@ -1,4 +1,4 @@
-"""Test an ARIMA, an OLS and a GARCH fit to real data beside Ljung-Box, then check one in full."""
+"""Test three fits to real data beside Ljung-Box, then check one in full and find a better model."""
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,12 @@ from arch.data import sp500
 from statsmodels.datasets import macrodata, nile
 from statsmodels.tsa.arima.model import ARIMA
 
-from sm_whitenoise import check_residuals, whitenoise_table
+from sm_whitenoise import check_residuals, suggest_models, whitenoise_table
 
-growth = 100 * np.log(macrodata.load().data[["realcons", "realdpi"]]).diff()
+data = 100 * np.log(macrodata.load().data[["realcons", "realdpi"]]).diff()
 returns = 100 * sp500.load()["Adj Close"].pct_change().dropna()
 arima = ARIMA(nile.load().data["volume"], order=(1, 1, 1)).fit()
-ols = smf.ols("realcons ~ realdpi", growth).fit()
+ols = smf.ols("realcons ~ realdpi", data).fit()
 garch = arch_model(returns, mean="AR", lags=1).fit(disp="off")
 
 # Only Ljung-Box needs to be told the number of AR and MA terms.
@@ -28,4 +28,5 @@ table = pd.concat(
 )
 print(table[["series", "method", "pvalue", "conclusion"]].round(4).to_string(index=False))
 print("maxcorr is Hill and Motegi's test; omnibus is this package's own, and unpublished.\n")
-print(check_residuals(ols, rng=0))
+print(check_residuals(ols, rng=0), end="\n\n")
+print(suggest_models(ols, rng=0))

@@ -1,8 +1,8 @@
 """Run the Python blocks of every page, and check what the page shows or, with --write, renew it.
 
-Each page runs on its own, from top to bottom. A text block right after the code is its output, and
-an image after that is its figure. The check ignores numbers, whose last digits can depend on the
-machine.
+Each page runs on its own, from top to bottom, in an empty folder, as it would for a reader with no
+checkout. A text block right after the code is its output, and an image after that is its figure.
+The check ignores numbers, whose last digits can depend on the machine.
 """
 
 import argparse
@@ -10,6 +10,7 @@ import contextlib
 import io
 import re
 import sys
+import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -29,6 +30,7 @@ def all_pages():
 
 def refresh(page, write):
     """Run a page, and return its faults."""
+    page = page.resolve()
     text, namespace, faults = page.read_text("utf-8"), {"__name__": "__main__"}, []
 
     def renewed(example):
@@ -45,7 +47,9 @@ def refresh(page, write):
         shown = f"\n```text\n{output}```\n" if output else ""
         return f"```python\n{example['code']}```\n{shown}{example['image'] or ''}"
 
-    if (new := EXAMPLE.sub(renewed, text)) != text and write:
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        new = EXAMPLE.sub(renewed, text)
+    if new != text and write:
         page.write_text(new, "utf-8")
     return faults
 
