@@ -1,7 +1,7 @@
 """Tests of a flat spectrum that do not use the multiplier bootstrap."""
 
-from sm_whitenoise.methods.deo import Deo
 from sm_whitenoise.methods.hong import Alternative, Hong
+from sm_whitenoise.methods.spectral import Deo
 from sm_whitenoise.methods.subsampling import Subsampling
 from sm_whitenoise.pipeline.options import Options
 from sm_whitenoise.pipeline.single import single_test

@@ -11,7 +11,7 @@ from sm_whitenoise.support.limits import check_length, check_series_count
 
 
 def residual_array(resid: ArrayLike) -> Array:
-    """Return one series, or several as columns."""
+    """Return the residuals as floats: (n,) for one series, or (n, K) for several."""
     values = _real_array("resid", resid)
     if values.ndim != 1 and not (values.ndim == 2 and values.shape[1] > 1):
         raise WhiteNoiseError(
@@ -64,7 +64,7 @@ def estimation_arrays(
     scores: ArrayLike | None,
     bread: ArrayLike | None,
 ) -> tuple[Array, Array, Array]:
-    """Return the Jacobian, scores and bread for residuals of this shape."""
+    """Return the Jacobian, scores and bread, once they prove to fit residuals of this shape."""
     if jacobian is None and scores is None and bread is None:
         return np.empty((*shape, 0)), np.empty((shape[0], 0)), np.empty((0, 0))
     if jacobian is None or scores is None or bread is None:

@@ -1,6 +1,7 @@
 """Values so large that one of them can decide a test, and the expansion without them.
 
-The formulas are in docs/formulas.md, 'Dominant values'.
+The formulas are in docs/formulas.md, 'Dominant values'. To set a row aside is to refit with a dummy
+for it, which makes its residual zero.
 """
 
 from dataclasses import replace
@@ -15,14 +16,15 @@ from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.linalg import basis_beside, orthonormalizer
 
 _MOST_VALUES = 5
+# A dominant row holds more than this share of a sum of squares.
 _LEAST_SHARE = 1 / 3
-# In a very short sample, an ordinary value can hold a third of the sum of squares.
+# In a very short sample an ordinary value can hold that share, so its square must also exceed this.
 _LEAST_SQUARE = 9.0
-# What is left beside the dominant values is rounding error below this root mean square.
+# If the other residuals have a root mean square below this, they are only rounding error.
 _ROUNDING = 1e-12
-# A row's regressors matter if they move the other residuals by two standard errors: this, squared.
+# A row's regressors matter if they move the other residuals by two standard errors. This is 2^2.
 _LEAST_PULL = 4.0
-# A direction that keeps less than this share beside one row is that row's own dummy.
+# A regressor with less than this share of its sum of squares outside one row is a dummy for it.
 _OWN_DUMMY = 1e-10
 # With k regressors and n rows, the odds h / (1 - h) of an average leverage are k / (n - k). Those
 # of a dominant row must be this many times as large, or many regressors alone would give one.
@@ -139,7 +141,7 @@ def _equations(standardized: StandardizedExpansion) -> list[tuple[Array, Array]]
 
 
 def _design(slopes: Array, resid: Array) -> Array:
-    """Return an orthonormal basis of the slopes, less the part that only rescales the residuals."""
+    """Return U (n, rank), a basis of the slopes without the part that rescales the residuals."""
     return basis_beside(slopes[:, None], resid @ orthonormalizer(resid)[0])[:, 0]
 
 

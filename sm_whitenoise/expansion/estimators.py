@@ -1,4 +1,7 @@
-"""Scores and bread of least squares and of GMM, from arrays or from the user's functions."""
+"""Scores and bread of least squares and of GMM, from arrays or from the user's functions.
+
+See docs/formulas.md, 'Least squares and Gaussian likelihoods'.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,9 +19,10 @@ from sm_whitenoise.numerics.linalg import column_peaks, orthonormalizer, scaled_
 def least_squares_terms(
     resid: Array, jacobian: Array, whitener: Array
 ) -> tuple[Array, Array, float]:
-    """Return the scores, the bread, and the distance to the minimum in standard errors.
+    """Return the scores (n, k), the bread (k, k), and how far the fit is from its minimum.
 
-    ``whitener`` is the Jacobian's `orthonormalizer`.
+    ``resid`` is (n,), ``jacobian`` is (n, k), and ``whitener`` is the Jacobian's `orthonormalizer`.
+    The distance is in standard errors.
     """
     scores = -jacobian * resid[:, None]
     spread = norm(resid) / np.sqrt(len(resid)) or 1.0
@@ -27,7 +31,7 @@ def least_squares_terms(
 
 
 def distance_from_zero(terms: Array) -> float:
-    """Return how far the sum of these rows lies from zero, in standard errors."""
+    """Return how far the sum of the rows of ``terms`` (n, q) lies from zero, in standard errors."""
     total = terms.sum(axis=0)
     return float(np.sqrt(abs(total @ scaled_inverse(terms.T @ terms) @ total)))
 
@@ -103,6 +107,11 @@ def _gmm_terms(
     weight_matrix: ArrayLike | None,
     observed: Mask,
 ) -> tuple[Array, Array, float]:
+    """Return the scores (n, q), the bread (k, q), and how far the fit is from its solution.
+
+    With G the mean derivative of the moments and W their weight, the bread is -(G'WG)^-1 G'W.
+    """
+
     def moments(point: Array) -> Array:
         values = np.asarray(moment_fn(point), dtype=float)
         if values.ndim not in (1, 2) or len(values) != len(observed):
@@ -120,6 +129,7 @@ def _gmm_terms(
             f"{len(theta)} parameters; got {count} columns."
         )
     units = column_peaks(scores)
+    # Smooth moments have the same derivative at two step sizes. Signs and indicators do not.
     fine, coarse = (
         _finite_slopes("moment_fn", lambda point: moments(point) / units, theta, change).mean(0)
         for change in (1e-7, 1e-4)
@@ -144,6 +154,7 @@ def _gmm_terms(
 def _finite_slopes(
     name: str, function: Callable[[Array], Array], theta: Array, change: float = 1e-6
 ) -> Array:
+    """Differentiate a user's function, which an error calls ``name``, at ``theta`` (k,)."""
     slopes = differentiate(function, theta, change)
     if not np.isfinite(slopes).all():
         raise WhiteNoiseError(f"{name} is not finite near params. It must be differentiable there.")

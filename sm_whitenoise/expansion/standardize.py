@@ -1,7 +1,8 @@
 """From a `ResidualExpansion` to the standard units in which it is tested.
 
-One series is the case K = 1 here: residuals are ``(n, K)``, and the Jacobian and the influence
-terms A m_t are ``(n, K, k)``, with an axis of length 1 for what all series share.
+The formulas are in docs/formulas.md, 'The expansion'. One series is the case K = 1 here: residuals
+are ``(n, K)``, and the Jacobian and the influence terms A m_t are ``(n, K, k)``, with an axis of
+length 1 for what all series share.
 """
 
 from dataclasses import replace
@@ -77,7 +78,11 @@ def _has_starting_values(expansion: ResidualExpansion) -> bool:
 
 
 def _scaled(expansion: ResidualExpansion, present: Mask, nobs: int, correct: bool) -> _Parts:
-    """Give each series unit mean square, in steps that keep extreme data finite."""
+    """Scale each series to a mean square of 1, and each parameter to a largest slope of 1.
+
+    ``present`` (n, K) marks the observations. Each series is divided by its largest value first, so
+    that squaring cannot overflow.
+    """
     length = len(present)
     resid = expansion.resid.reshape(length, -1)
     peaks = column_peaks(resid)
@@ -112,6 +117,7 @@ def _root_mean_squares(resid: Array, nobs: int) -> Array:
 
 
 def _rescaled(parts: _Parts, nobs: int) -> _Parts:
+    """Scale each series to a mean square of 1 again, after its residuals have changed."""
     resid, jacobian, influence = parts
     spreads = _root_mean_squares(resid, nobs)
     if jacobian.shape[1] == resid.shape[1]:
@@ -120,13 +126,14 @@ def _rescaled(parts: _Parts, nobs: int) -> _Parts:
 
 
 def _one_step(parts: _Parts, nobs: int, common_scale: bool) -> tuple[_Parts, float]:
-    """Move the residuals to the optimum, so that any root-n-consistent estimate will do.
+    """Move the residuals by one Newton step, to where a fully converged fit would have them.
 
-    The second value is the length of the step taken.
+    The second value is the length of the step in standard errors, or 0 if none was taken
+    (docs/formulas.md, 'The one-step residual').
     """
     resid, jacobian, influence = parts
     step = influence.sum(axis=0) / nobs
-    # With slopes of at most 1, a converged fit is known without forming the shift.
+    # No slope exceeds 1, so this bounds the step's length, and spares most fits the work below.
     if np.sqrt(resid.size) * np.abs(step).sum() <= _SHORTEST_STEP:
         return parts, 0.0
     shift = (jacobian.swapaxes(0, 1) @ step[..., None])[..., 0].T
@@ -147,13 +154,18 @@ def _centred_squares(parts: _Parts, present: Mask, nobs: int, correct: bool) -> 
     if not correct:
         return _rescaled(_Parts(squares, jacobian, influence), nobs)
     slopes = 2 * resid[..., None] * jacobian
-    # Each mean moves with the other estimates, through the mean slope.
+    # An error in the other estimates also moves each mean, by the mean slope.
     mean_slopes = (slopes.sum(axis=0) / counts[:, None])[..., None]
-    of_means = squares * (nobs / counts) + (influence.swapaxes(0, 1) @ mean_slopes)[..., 0].T
+    influence_on_means = (
+        squares * (nobs / counts) + (influence.swapaxes(0, 1) @ mean_slopes)[..., 0].T
+    )
     if influence.shape[1] == resid.shape[1]:
-        new_slopes, new_influence = -1.0 * present[..., None], of_means[..., None]
+        new_slopes, new_influence = -1.0 * present[..., None], influence_on_means[..., None]
     else:
-        new_slopes, new_influence = present[..., None] * -np.eye(len(counts)), of_means[:, None]
+        new_slopes, new_influence = (
+            present[..., None] * -np.eye(len(counts)),
+            influence_on_means[:, None],
+        )
     jacobian = np.concatenate([slopes, new_slopes], axis=2)
     influence = np.concatenate([influence, new_influence], axis=2)
     return _rescaled(_Parts(squares, jacobian, influence), nobs)

@@ -1,4 +1,7 @@
-"""An expansion in standard units: the arrays on which resampling and statistics work."""
+"""An expansion in standard units: the arrays on which resampling and statistics work.
+
+The symbols are those of docs/formulas.md, 'The expansion'.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -12,10 +15,14 @@ from sm_whitenoise.numerics.lagged import column_lagged_sums, lagged_sums
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StandardizedExpansion:
-    """Residuals with unit mean square, their Jacobian, and the influence terms A m_t.
+    """Residuals scaled to a mean square of 1, with what is needed to allow for estimation.
+
+    ``resid`` and ``observed`` are (n,), gaps included, while ``nobs`` counts the real observations.
+    ``jacobian`` is (n, k). ``influence`` (n, k) holds A m_t, the pull of each row on the estimates.
+    With ``correct=False``, k is 0.
 
     With ``scale_free``, the part of the Jacobian that only rescales the residuals is left out of
-    the correction, since it cannot move a correlation.
+    the correction, since it cannot move a correlation (docs/formulas.md, 'The common scale').
     """
 
     resid: Array
@@ -33,7 +40,7 @@ class StandardizedExpansion:
     index_periods: tuple[int, ...]
     # Whether the residuals come from a recursion that had to be started, as in an ARIMA model.
     has_starting_values: bool = False
-    # Sums that several steps of one call need. A copy shares them, so never replace the arrays.
+    # A cache of lagged sums. A copy shares it, so a copy with other residuals needs ``_sums={}``.
     _sums: dict[str, Array] = field(default_factory=dict)
 
     @property
@@ -56,31 +63,31 @@ class StandardizedExpansion:
 
     @property
     def slopes(self) -> Array:
-        """The part of the Jacobian that enters the correction."""
+        """The part of the Jacobian that enters the correction, as (n, k)."""
         if not self.scale_free:
             return self.jacobian
         return self.jacobian - np.outer(self.resid, self.resid @ self.jacobian / self.nobs)
 
-    def at_unit_variance(self) -> Self:
-        """Return the same expansion, with the rescaling left out of the correction."""
+    def without_common_scale(self) -> Self:
+        """Return the same expansion, with the common-scale term left out of the correction."""
         return replace(self, scale_free=True)
 
     def unmixed(self) -> Self:
-        """Return the expansion of the series as the user knows them."""
+        """Return the expansion before whitening. One series is not whitened, so this is itself."""
         return self
 
     def per_lag(self, values: Array) -> Array:
-        """Return one value per lag in a shape that broadcasts against `acf`."""
+        """Reshape ``values`` (lags,) so that they broadcast against `acf`."""
         return values.reshape(-1, *(1, 1) * (self.resid.ndim - 1))
 
     def acf(self, lags: int) -> Array:
-        """Return the autocorrelations at lags 1 to ``lags``, without removing a mean."""
+        """Return rho(h) as (lags,), or (lags, K, K) for K series. No mean is removed."""
         return (
             self._kept("products", lags, lambda: self._product_sums(self.resid, lags)) / self.nobs
         )
 
     def sensitivity(self, lags: int) -> Array:
-        """Return D(h) of Hill and Motegi's equation (9), in standard units."""
+        """Return D(h) of Hill and Motegi's equation (9), in standard units, as (lags, k)."""
         sums = self._kept(
             "slopes",
             lags,
@@ -91,7 +98,10 @@ class StandardizedExpansion:
         return -sums / self.nobs
 
     def pairs(self, lags: int, at_least: float = 1.0) -> Array:
-        """Return the number of observed pairs at each lag, raised by default to a safe divisor."""
+        """Return N(h), the number of observed pairs at each lag, shaped by `per_lag`.
+
+        Where gaps leave fewer than ``at_least``, that is returned, so that it is safe to divide by.
+        """
         if not self.has_gaps:
             return self.per_lag(self.nobs - np.arange(1.0, lags + 1))
         present = self.observed.astype(float)
@@ -103,7 +113,10 @@ class StandardizedExpansion:
         return self.pairs(lags) / self.per_lag(self.nobs - np.arange(1, lags + 1))
 
     def squared_product_sums(self, lags: int) -> Array:
-        """Return V(h), the sum of squared lagged products; zero where all products vanish."""
+        """Return V(h), the sum of the squared lagged products, in the shape of `acf`.
+
+        A sum that is only the rounding error of the Fourier transform is returned as zero.
+        """
 
         def sums() -> Array:
             squares = self.resid**2
@@ -117,7 +130,10 @@ class StandardizedExpansion:
         return self._product_sums(np.abs(self.resid), lags)
 
     def expanded_square_sums(self, lags: int) -> Array:
-        """Return the sum of E_t(h)^2, expanding the square to avoid an array of n by lags."""
+        """Return the sum over t of E_t(h)^2, in the shape of `acf`.
+
+        The square of P_t(h) - D(h)' A m_t is multiplied out, so no array (n, lags) is needed.
+        """
         slopes, influence = self.sensitivity(lags), self.influence
         cross = column_lagged_sums(
             influence * self.resid[:, None], self.resid, lags, both_ways=False
@@ -129,6 +145,7 @@ class StandardizedExpansion:
         return lagged_sums(values, values, lags)
 
     def _kept(self, name: str, lags: int, compute: Callable[[], Array]) -> Array:
+        """Return the first ``lags`` of the cached sums, computing them if there are too few."""
         if len(self._sums.get(name, ())) < lags:
             self._sums[name] = compute()
         return self._sums[name][:lags]

@@ -1,6 +1,7 @@
-"""Several series in standard units. What is ``(lags,)`` for one series is ``(lags, K, K)``.
+"""Several series in standard units (docs/formulas.md, 'Several series').
 
-Entry ``[h - 1, i, j]`` concerns series i at time t and series j at time t - h.
+What is (lags,) for one series is (lags, K, K) here. Entry ``[h - 1, i, j]`` concerns series i at
+time t and series j at time t - h.
 """
 
 from collections.abc import Iterator
@@ -19,10 +20,11 @@ from sm_whitenoise.support.parallel import with_progress
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StandardizedSystem(StandardizedExpansion):
-    """Whitened residuals ``series @ whitener``, with the estimation terms of ``series`` itself.
+    """K series, whitened so that they are uncorrelated with each other at the same time.
 
-    The Jacobian and the influence terms are ``(n, K, k)``, with an axis of length 1 for what the
-    series share: the regressors of a VAR, or the parameters of a state-space model.
+    ``resid`` (n, K) is ``series @ whitener``. The Jacobian and the influence terms are those of
+    ``series``, before whitening. They are (n, K, k), with an axis of length 1 for what the series
+    share: the regressors of a VAR, or the parameters of a state-space model.
     """
 
     series: Array
@@ -52,18 +54,20 @@ class StandardizedSystem(StandardizedExpansion):
         )
 
         def effect(sums: Array) -> Array:
+            """Turn sums of slopes times residuals (K, k, K) into their term of E_t(h)."""
             unmixed = (sums.swapaxes(1, 2) / self.nobs) @ influence
             unmixed = np.broadcast_to(unmixed, (count, count, length))
             return (self.whitener @ unmixed.reshape(count, -1)).reshape(unmixed.shape)
 
         for lag in with_progress(range(1, lags + 1), lags, "Lags", None):
+            # Estimation moves the later residual of each product, and also the earlier one.
             terms = effect(slopes[..., lag:] @ self.resid[:-lag])
             terms += effect(slopes[..., :-lag] @ self.resid[lag:]).swapaxes(0, 1)
             terms[..., lag:] += resid[:, None, lag:] * resid[:, :-lag]
             yield terms
 
     def expanded_square_sums(self, lags: int) -> Array:
-        """Return the sum of E_t(h)^2 for each pair of series."""
+        """Return the sum over t of E_t(h)^2, as (lags, K, K)."""
         return np.array(
             [np.einsum("ijt,ijt->ij", terms, terms) for terms in self.expanded_products(lags)]
         )
@@ -73,7 +77,11 @@ class StandardizedSystem(StandardizedExpansion):
 
 
 def symmetric_whitener(series: Array, names: tuple[str, ...]) -> Array:
-    """Return the inverse root of the correlation matrix that favours no order of the series."""
+    """Return the inverse root (K, K) of the correlation matrix of ``series`` (n, K).
+
+    The columns must have equal mean squares. The root is the symmetric one, which does not depend
+    on their order.
+    """
     products = series.T @ series
     values, vectors = np.linalg.eigh(products / products[0, 0])
     vanishing = values < 1e-11 * values[-1]

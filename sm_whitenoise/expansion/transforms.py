@@ -9,7 +9,7 @@ from sm_whitenoise.expansion.residuals import ResidualExpansion
 
 
 def updated(expansion: ResidualExpansion, **changes: Any) -> ResidualExpansion:
-    """Return a copy with some fields changed; ``notes`` and ``cautions`` are added to."""
+    """Return a copy with some fields changed. New notes and cautions follow the old ones."""
     current = {field.name: getattr(expansion, field.name) for field in fields(expansion)}
     current["period"] = current.pop("periods")
     for key in ("notes", "cautions"):
@@ -20,7 +20,7 @@ def updated(expansion: ResidualExpansion, **changes: Any) -> ResidualExpansion:
 def centred(expansion: ResidualExpansion) -> ResidualExpansion:
     """Subtract the residuals' mean, which becomes one more estimated parameter."""
     resid = expansion.resid - expansion.resid.sum() / expansion.nobs
-    # The mean moves with the other estimates, through the mean Jacobian.
+    # An error in the other estimates also moves the residuals' mean, by the mean Jacobian.
     mean_slope = expansion.jacobian.sum(axis=0) / expansion.nobs
     bread = np.block(
         [

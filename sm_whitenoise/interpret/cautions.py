@@ -65,7 +65,7 @@ def input_cautions(case: Case) -> tuple[str, ...]:
 
 def shortest_sample(case: Case) -> int:
     """Return the fewest observations for which this method's p-value can be trusted."""
-    return _SHORTEST_FOR_OMNIBUS if case.method.second_order else _SHORTEST
+    return _SHORTEST_FOR_OMNIBUS if case.method.corrects_bias_and_skewness else _SHORTEST
 
 
 def is_clear_mean(mean: float, deviations: Array, nobs: int) -> bool:
@@ -76,7 +76,7 @@ def is_clear_mean(mean: float, deviations: Array, nobs: int) -> bool:
 
 def rejection_cautions(case: Case, lags: Array, min_lag: int) -> tuple[str, ...]:
     """Return reasons to distrust a rejection that rests on these lags."""
-    if not len(lags) or case.method.assumes_independence or case.method.second_order:
+    if not len(lags) or case.method.assumes_independence or case.method.corrects_bias_and_skewness:
         return ()
     remedy = (
         "The omnibus test (unpublished) allows for that: use whitenoise_test with method='omnibus'."
@@ -110,7 +110,7 @@ def inconclusive_cautions(
         return _outlier_cautions(case, range(min_lag, len(acf) + 1))
     cause = "not significant by this test, which bursts of volatility or many lags can weaken"
     remedy = "Do not read this as white noise: see what check_residuals finds."
-    if method.second_order or min_lag > 1:
+    if method.corrects_bias_and_skewness or min_lag > 1:
         remedy = "Do not read this as white noise: plot the values, and try allowing for that lag."
     if (stretch := responsible_stretch(case, cell)) is not None:
         rival = "chance" if standardized.squared else "a burst of volatility"

@@ -1,19 +1,16 @@
-"""Escanciano and Lobato's automatic portmanteau test."""
+"""Escanciano and Lobato's automatic portmanteau test.
+
+Its definition is in docs/formulas.md, 'The remaining tests'.
+"""
 
 from dataclasses import dataclass, replace
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import MARTINGALE, Evaluation, Method
 from sm_whitenoise.statistics import laws
-from sm_whitenoise.statistics.lag_selection import (
-    automatic_portmanteau,
-)
-from sm_whitenoise.statistics.weights import (
-    robust_squares,
-)
-from sm_whitenoise.support.arguments import (
-    check_lags,
-)
+from sm_whitenoise.statistics.lag_selection import automatic_portmanteau
+from sm_whitenoise.statistics.weights import robust_squares
+from sm_whitenoise.support.arguments import check_lags
 
 DEFAULT_BOUND = 10
 

@@ -1,4 +1,7 @@
-"""Horowitz, Lobato, Nankervis and Savin's blocks-of-blocks bootstrap of Box-Pierce."""
+"""Horowitz, Lobato, Nankervis and Savin's blocks-of-blocks bootstrap of Box-Pierce.
+
+Its definition is in docs/formulas.md, 'The remaining tests'.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,11 +20,7 @@ from sm_whitenoise.methods.core.requirements import (
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.lagged import lagged_sums
 from sm_whitenoise.resampling.blocks_of_blocks import BlocksOfBlocks
-from sm_whitenoise.resampling.pvalues import (
-    exceeds,
-    pvalue_from_count,
-    tail_rank,
-)
+from sm_whitenoise.resampling.pvalues import exceeds, pvalue_from_count, tail_rank
 from sm_whitenoise.statistics import functionals
 from sm_whitenoise.support.arguments import (
     check_flags,

@@ -5,16 +5,10 @@ from dataclasses import dataclass
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import Evaluation, Method
 from sm_whitenoise.methods.core.null_distribution import NullDistribution
-from sm_whitenoise.methods.core.requirements import (
-    check_paired_lags,
-)
+from sm_whitenoise.methods.core.requirements import check_paired_lags
 from sm_whitenoise.statistics import functionals, laws
-from sm_whitenoise.statistics.weights import (
-    ljung_box_weights,
-)
-from sm_whitenoise.support.arguments import (
-    check_integer,
-)
+from sm_whitenoise.statistics.weights import ljung_box_weights
+from sm_whitenoise.support.arguments import check_integer
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

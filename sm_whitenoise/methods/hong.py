@@ -1,4 +1,7 @@
-"""Hong's spectral test with a truncated kernel."""
+"""Hong's spectral test with a truncated kernel.
+
+Its definition is in docs/formulas.md, 'The remaining tests'.
+"""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -7,19 +10,11 @@ import numpy as np
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import Evaluation, Method
-from sm_whitenoise.methods.core.requirements import (
-    check_paired_lags,
-)
+from sm_whitenoise.methods.core.requirements import check_paired_lags
 from sm_whitenoise.statistics import laws
-from sm_whitenoise.statistics.lag_selection import (
-    default_max_lag,
-)
-from sm_whitenoise.statistics.weights import (
-    ljung_box_weights,
-)
-from sm_whitenoise.support.arguments import (
-    check_choice,
-)
+from sm_whitenoise.statistics.lag_selection import default_max_lag
+from sm_whitenoise.statistics.weights import ljung_box_weights
+from sm_whitenoise.support.arguments import check_choice
 
 Alternative = Literal["greater", "two-sided"]
 

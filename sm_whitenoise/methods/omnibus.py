@@ -23,8 +23,9 @@ from sm_whitenoise.statistics.weights import floored_variance, inverse_root, lag
 _MOST_BLOCKS = 500
 # In a shorter sample, a real correlation inflates the sums of even blocks of two.
 _LEAST_ROWS_FOR_BLOCKS = 64
-# In a plain series, evidence below this over the level almost never has a p-value under the level.
-# After a fit it can, since a lag that estimation pins near zero counts as evidence for white noise.
+# A plain series is almost never rejected if its evidence is below this number divided by the level.
+# That does not hold after a fit, where estimation can force a correlation close to zero, which
+# lowers the evidence.
 _LEAST_EVIDENCE = 0.01
 
 
@@ -35,7 +36,7 @@ class Omnibus(SearchingMethod):
     title = "Omnibus"
     default_multiplier = "signs"
     uncentred = True
-    second_order = True
+    corrects_bias_and_skewness = True
     unpublished = True
     discounts_dominant = True
     takes_min_lag = False
@@ -45,7 +46,7 @@ class Omnibus(SearchingMethod):
         return omnibus_statistic(scores, periods)
 
     def periods_to_cover(self, seasons: Seasons) -> tuple[int, ...]:
-        """Cover the index's seasons too."""
+        """Return the periods from the index as well as the declared ones."""
         return seasons.declared + seasons.from_index
 
     def default_block_size(self, nobs: int) -> int:
@@ -55,11 +56,14 @@ class Omnibus(SearchingMethod):
         return max(2, round(nobs ** (1 / 3) / 2), -(-nobs // _MOST_BLOCKS))
 
     def draws(self, standardized: StandardizedExpansion) -> Draws:
-        """Draw without the common-scale term, which cannot move a correlation."""
-        return super().draws(standardized.at_unit_variance())
+        """Draw without the common-scale term (docs/formulas.md, 'The common scale')."""
+        return super().draws(standardized.without_common_scale())
 
     def scoring(self, standardized: StandardizedExpansion, lags: int) -> Scoring:
-        """Divide by each lag's standard error, and correct the sample's score."""
+        """Return the weights and the bias that give z(h) for the sample and z*(h) for a draw.
+
+        Each array is (lags,), or (lags, K, K) for K series (docs/formulas.md, 'One score per lag').
+        """
         bias, inflation = regressor_bias(standardized, lags, equal_variances=False)
         raw = standardized.squared_product_sums(lags)
         second, third = _moments_of_products(standardized)
@@ -80,13 +84,14 @@ class Omnibus(SearchingMethod):
         return draws.standardized.per_lag(lag_discount(len(draws.acf)) ** -0.5)
 
     def judge(self, draws: Draws, batches: Iterable[Array]) -> Evaluation:
-        """Refer the evidence to that of each draw, and name the pattern that gives most."""
+        """Compare the evidence with that of each draw, and name the pattern that gives most."""
         periods = self._periods(draws.standardized, len(draws.acf))
         return self._outcome(draws, [self.statistic(batch, periods) for batch in batches], periods)
 
     def _outcome(
         self, draws: Draws, statistics: list[Array], periods: tuple[int, ...]
     ) -> Evaluation:
+        """Return the outcome, from each batch's statistics (draws,), with its leading pattern."""
         statistic = float(self.statistic(draws.observed[None], periods)[0])
         pattern, decisive = strongest(draws.observed, periods)
         seasons = self.seasons(draws.standardized).reached_by(len(draws.acf))
@@ -101,7 +106,11 @@ class Omnibus(SearchingMethod):
     def clear_rejection(
         self, standardized: StandardizedExpansion, level: float
     ) -> Evaluation | None:
-        """Return the test if it rejects at this level, sparing most of the work where it cannot."""
+        """Return the test if it rejects at this level, and otherwise None.
+
+        This serves the cross-check, and stops as soon as a rejection is out of reach
+        (docs/formulas.md, 'The max-correlation test').
+        """
         is_ordinary = standardized.is_plain_series and dominant_row(standardized) is None
         if is_ordinary and self.rough_evidence(standardized) < np.log(_LEAST_EVIDENCE / level):
             return None

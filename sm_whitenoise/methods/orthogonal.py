@@ -1,4 +1,7 @@
-"""Tests on Delgado and Velasco's transformed correlations."""
+"""Tests on Delgado and Velasco's transformed correlations.
+
+Their definitions are in docs/formulas.md, 'The remaining tests'.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -10,20 +13,14 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import Evaluation, Method
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
-from sm_whitenoise.methods.core.requirements import (
-    check_matrix_lags,
-    large_matrix_cautions,
-)
+from sm_whitenoise.methods.core.requirements import check_matrix_lags, large_matrix_cautions
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.lagged import lagged_products
 from sm_whitenoise.resampling.engine import BlockSize, BootstrapName
 from sm_whitenoise.resampling.multipliers import MultiplierName
 from sm_whitenoise.statistics import covariance, functionals, laws
 from sm_whitenoise.statistics.orthogonal import estimation_directions, recursive_residual_matrix
-from sm_whitenoise.support.arguments import (
-    check_choice,
-    reject_unused,
-)
+from sm_whitenoise.support.arguments import check_choice, reject_unused
 from sm_whitenoise.support.seeds import RandomSource, seeded
 
 Statistic = Literal["q", "max"]
@@ -121,6 +118,7 @@ class Orthogonal(Method):
         )
 
     def _transform(self, standardized: StandardizedExpansion, acf: Array) -> Array:
+        """Return the matrix (lags - rank, lags) that gives the transformed correlations."""
         lags = len(acf)
         whitener = np.diag(standardized.share_of_pairs(lags) ** -0.5)
         if self.cov == "hac":

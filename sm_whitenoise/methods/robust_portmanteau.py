@@ -1,4 +1,7 @@
-"""Portmanteau tests that estimate the correlations' covariance instead of resampling."""
+"""Portmanteau tests that estimate the correlations' covariance instead of resampling.
+
+Their definitions are in docs/formulas.md, 'The remaining tests'.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,17 +14,11 @@ import numpy as np
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import MARTINGALE, SYMMETRIC_MARTINGALE, Evaluation, Method
-from sm_whitenoise.methods.core.requirements import (
-    check_matrix_lags,
-    large_matrix_cautions,
-)
+from sm_whitenoise.methods.core.requirements import check_matrix_lags, large_matrix_cautions
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.lagged import lagged_products
 from sm_whitenoise.statistics import covariance, laws
-from sm_whitenoise.support.arguments import (
-    check_choice,
-    reject_unused,
-)
+from sm_whitenoise.support.arguments import check_choice, reject_unused
 
 Covariance = Literal["diagonal", "full", "hac", "varhac", "thresholded"]
 

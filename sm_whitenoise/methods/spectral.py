@@ -1,4 +1,8 @@
-"""Tests of a flat spectrum: Shao's Cramer-von Mises test, and Kolmogorov-Smirnov."""
+"""Tests of a flat spectrum: Shao's and Deo's Cramer-von Mises tests, and Kolmogorov-Smirnov.
+
+The bootstrapped ones are in docs/formulas.md, 'Other statistics on the same draws', and Deo's is in
+docs/formulas.md, 'The remaining tests'.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,11 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.methods.core.base import Evaluation
+from sm_whitenoise.methods.core.base import SYMMETRIC_MARTINGALE, Evaluation, Method
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.methods.core.draws import Draws
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.statistics import functionals
+from sm_whitenoise.statistics import functionals, laws
+from sm_whitenoise.statistics.weights import robust_squares
 
 # Lag h enters with weight 1 / h, so later ones cost much and add almost nothing.
 _MOST_LAGS = 10_000
@@ -59,3 +64,19 @@ class KolmogorovSmirnov(SpectralMethod):
     def statistic(self, scores: Array) -> Array:
         """Return the supremum over frequencies."""
         return functionals.kolmogorov_smirnov(scores)
+
+
+class Deo(Method):
+    """The Cramer-von Mises statistic of correlations corrected for heteroskedasticity."""
+
+    name = "deo_test"
+    title = "Deo's corrected Cramer-von Mises"
+    estimation = "refuses"
+    instead = "cvm"
+
+    def evaluate(self, standardized: StandardizedExpansion, signif: float) -> Evaluation:
+        """Refer the statistic over every lag to its limiting law."""
+        acf = standardized.acf(standardized.nobs - 1)
+        weights = (np.pi * np.arange(1, len(acf) + 1)) ** -2
+        statistic = float(robust_squares(standardized, acf) @ weights)
+        return Evaluation.by_law(laws.cramer_von_mises(), statistic, acf, SYMMETRIC_MARTINGALE)

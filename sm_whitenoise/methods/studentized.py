@@ -1,4 +1,7 @@
-"""A studentized max-correlation test. It is this project's own, and unpublished."""
+"""A studentized max-correlation test. It is this project's own, and unpublished.
+
+The formulas are in docs/formulas.md, 'The studentized test'.
+"""
 
 import numpy as np
 
@@ -8,11 +11,7 @@ from sm_whitenoise.methods.core.draws import Draws, Scoring
 from sm_whitenoise.methods.core.searching import SearchingMethod
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.statistics import functionals
-from sm_whitenoise.statistics.weights import (
-    floored_variance,
-    inverse_root,
-    lag_discount,
-)
+from sm_whitenoise.statistics.weights import floored_variance, inverse_root, lag_discount
 
 
 class Studentized(SearchingMethod):
@@ -30,7 +29,7 @@ class Studentized(SearchingMethod):
         return functionals.max_abs(scores)
 
     def default_block_size(self, nobs: int) -> int:
-        """Return short blocks, which leave enough of them for two-point multipliers."""
+        """Return short blocks, since multipliers of +1 and -1 need many blocks to vary enough."""
         return round(nobs ** (1 / 3))
 
     def details(self, standardized: StandardizedExpansion) -> Details:
@@ -38,11 +37,11 @@ class Studentized(SearchingMethod):
         return (*super().details(standardized), UNPUBLISHED)
 
     def draws(self, standardized: StandardizedExpansion) -> Draws:
-        """Drop the rescaling term from the correction of squares."""
-        # It vanishes as n grows, but in data as skewed as squares it shrinks the variance at
-        # just those lags where the correlation is negative.
+        """Draw squares without the common-scale term (docs/formulas.md, 'The common scale')."""
+        # The term vanishes as n grows, but in data as skewed as squares it shrinks the
+        # variance at just those lags where the correlation is negative.
         return super().draws(
-            standardized.at_unit_variance() if standardized.squared else standardized
+            standardized.without_common_scale() if standardized.squared else standardized
         )
 
     def scoring(self, standardized: StandardizedExpansion, lags: int) -> Scoring:
@@ -52,6 +51,7 @@ class Studentized(SearchingMethod):
         weights = inverse_root(
             floored_variance(standardized, lags) * standardized.per_lag(discount)
         )
-        # In skewed data a lag that misses the large values has both a small variance and a bias.
+        # In skewed data, a lag at which no two large values meet has both a small variance and a
+        # negative sum. The factor k(h) keeps such a lag from causing a rejection.
         shrinkage = np.minimum(1.0, raw / standardized.pairs(lags)) ** 0.25
         return Scoring(shrinkage * weights, weights)

@@ -1,22 +1,24 @@
-"""Shao's subsampled Cramer-von Mises test."""
+"""Shao's subsampled Cramer-von Mises test.
 
+Its definition is in docs/formulas.md, 'The remaining tests'.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import Evaluation, Method
 from sm_whitenoise.methods.core.null_distribution import NullDistribution
-from sm_whitenoise.methods.core.requirements import (
-    check_no_gaps,
-)
-from sm_whitenoise.resampling.subsampling import subsample_covariances
+from sm_whitenoise.methods.core.requirements import check_no_gaps
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics.lagged import lagged_sums
 from sm_whitenoise.statistics import functionals
-from sm_whitenoise.support.arguments import (
-    check_integer,
-)
-from sm_whitenoise.support.limits import MAX_SUBSAMPLE_WORK, check_size
+from sm_whitenoise.support.arguments import check_integer
+from sm_whitenoise.support.limits import MAX_SUBSAMPLE_WORK, batches, check_size
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,10 +39,10 @@ class Subsampling(Method):
         window = self._checked_window(nobs, signif)
         acf = standardized.acf(nobs - 1)
         statistic = float(functionals.cramer_von_mises(np.sqrt(nobs) * acf))
-        batches = subsample_covariances(
+        covariances = subsample_covariances(
             standardized.resid, window, demean=standardized.anything_estimated
         )
-        draws = np.concatenate([functionals.cramer_von_mises(batch) for batch in batches])
+        draws = np.concatenate([functionals.cramer_von_mises(batch) for batch in covariances])
         null = NullDistribution.from_draws(
             f"{len(draws):,} runs of {window}", draws, statistic, block_size=window, random=False
         )
@@ -63,3 +65,16 @@ class Subsampling(Method):
         remedy = "Pass a shorter window, or use whitenoise_test(data, method='cvm')."
         check_size("The number of runs times window", runs * window, MAX_SUBSAMPLE_WORK, remedy)
         return window
+
+
+def subsample_covariances(resid: Array, window: int, *, demean: bool) -> Iterator[Array]:
+    """Yield sqrt(window) times the autocovariances of each run of ``resid`` (n,).
+
+    There are n - window + 1 runs, and they come in batches of shape (runs, window - 1).
+    """
+    subsamples = sliding_window_view(resid, window)
+    for batch in batches(len(subsamples), 4 * window):
+        values = subsamples[batch]
+        if demean:
+            values = values - values.mean(axis=1, keepdims=True)
+        yield lagged_sums(values, values, window - 1) / np.sqrt(window)

@@ -1,4 +1,7 @@
-"""Bootstrapped sums over the lags: Box-Pierce, Ljung-Box, absolute values and sup-LM."""
+"""Bootstrapped sums over the lags: Box-Pierce, Ljung-Box, absolute values and sup-LM.
+
+The formulas are in docs/formulas.md, 'Other statistics on the same draws'.
+"""
 
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod

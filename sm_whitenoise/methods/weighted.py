@@ -13,9 +13,7 @@ from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.methods.core.draws import Scoring
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.statistics.weights import inverse_sd_weights, ljung_box_weights
-from sm_whitenoise.support.arguments import (
-    check_choice,
-)
+from sm_whitenoise.support.arguments import check_choice
 
 Weights = Literal["ljung_box", "inverse_sd"] | ArrayLike
 
@@ -57,6 +55,7 @@ class WeightedMethod(BootstrapMethod):
 
 
 def _user_weights(choice: ArrayLike, lags: int) -> Array:
+    """Return the user's weights as floats (lags,), once they prove finite and positive."""
     values = np.asarray(choice)
     real = values.dtype.kind in "fiu"
     if values.shape != (lags,) or not (real and np.isfinite(values).all() and (values > 0).all()):

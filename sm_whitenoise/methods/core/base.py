@@ -1,4 +1,4 @@
-"""What every test is to the pipeline, and what it hands back."""
+"""`Method`, the base class of every test, and `Evaluation`, the outcome that a test returns."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -74,7 +74,7 @@ class Evaluation:
 
     @property
     def pvalue(self) -> float:
-        """The statistic's standing in its null distribution."""
+        """The p-value of the statistic under its null distribution."""
         return self.null.pvalue
 
     @property
@@ -98,12 +98,13 @@ class Method(ABC):
 
     name: ClassVar[str]
     title: ClassVar[str]
-    # What the test does about estimated parameters. One that refuses names a method to use instead.
+    # Whether the test allows for estimated parameters, refuses a fit that has them, or ignores
+    # them. A test that refuses tells the user to try the method named in ``instead``.
     estimation: ClassVar[Literal["allows", "refuses", "ignores"]] = "allows"
     instead: ClassVar[str] = "maxcorr"
     assumes_independence: ClassVar[bool] = False
     # Whether the test itself allows for rare events and for the bias of many regressors.
-    second_order: ClassVar[bool] = False
+    corrects_bias_and_skewness: ClassVar[bool] = False
     takes_several_series: ClassVar[bool] = False
     # Whether the test is this package's own.
     unpublished: ClassVar[bool] = False
@@ -157,7 +158,10 @@ class Method(ABC):
         first: Evaluation,
         evaluate: Callable[[Self, StandardizedExpansion, float], Evaluation] | None = None,
     ) -> Evaluation:
-        """Repeat a test without any dominant values, by ``evaluate`` if one is given."""
+        """Repeat the test that gave ``first`` without dominant values, and record both p-values.
+
+        The second run uses ``evaluate`` if one is given (docs/formulas.md, 'Dominant values').
+        """
         if first.pvalue > signif and not self.discounts_dominant:
             return first
         aside = self.set_aside(standardized)
@@ -187,7 +191,7 @@ class Method(ABC):
         )
 
     def restarted(self, seed: int | None) -> Self:
-        """Return the method for a second run, which leaves a user's generator where it is."""
+        """Return the method for a second run from this seed, leaving a user's generator as is."""
         options: dict[str, Any] = vars(self)
         if "rng" not in options:
             return self

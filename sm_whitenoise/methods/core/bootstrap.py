@@ -1,4 +1,8 @@
-"""The base of the tests that the multiplier bootstrap serves, with Hill and Motegi's defaults."""
+"""The base of the tests that use the multiplier bootstrap, with Hill and Motegi's defaults.
+
+A score is sqrt(n) times a correlation, times any weight that the test gives its lag. See
+docs/formulas.md, 'The bootstrap'.
+"""
 
 from abc import abstractmethod
 from collections.abc import Iterable
@@ -45,11 +49,11 @@ class BootstrapMethod(Method):
     """A statistic of one score per lag. A subclass overrides the defaults that do not suit it."""
 
     default_multiplier: ClassVar[MultiplierKind] = "normal"
-    # Whether the draws sum the expanded products as they are, without removing their mean.
+    # Whether the draws sum the products E_t(h) as they are, without removing their mean.
     uncentred: ClassVar[bool] = False
     # Whether each lag's score stands on its own, so that a correlogram can show it.
     gives_bands: ClassVar[bool] = False
-    # Whether the statistic is the largest score. If not, a band's lags count only if it rejects.
+    # Whether the statistic is simply the largest score, so that one lag decides the test.
     is_maximum: ClassVar[bool] = False
     takes_min_lag: ClassVar[bool] = True
 
@@ -63,7 +67,7 @@ class BootstrapMethod(Method):
 
     @abstractmethod
     def statistic(self, scores: Array) -> Array:
-        """Map scores ``(draws, lags)`` to one number per draw; large ones speak against H_0."""
+        """Map scores (draws, lags) to statistics (draws,). Large ones lead to rejection."""
 
     def default_lags(self, standardized: StandardizedExpansion) -> int:
         """Return the number of lags to use when none is given."""
@@ -78,7 +82,10 @@ class BootstrapMethod(Method):
         return int(np.sqrt(nobs))
 
     def scoring(self, standardized: StandardizedExpansion, lags: int) -> Scoring:
-        """Return the weights on the sample and on the draws. Lags without one are not drawn."""
+        """Return each lag's weight in the sample and in the draws.
+
+        If there are fewer weights than ``lags``, the later lags are left out of both.
+        """
         ones = standardized.per_lag(np.ones(lags))
         return Scoring(ones, ones)
 
@@ -91,7 +98,11 @@ class BootstrapMethod(Method):
         return 1.0
 
     def for_windows(self, n_series: int) -> Self:
-        """Return the method for moving windows, where a fixed block size makes bands ripple."""
+        """Return the method for moving windows, with a random block size where that is allowed.
+
+        With blocks of a fixed size, the critical values rise and fall as the window slides across
+        them.
+        """
         own_blocks = self.bootstrap == "wild" or self.uncentred or self.min_lag > 1 or n_series > 1
         if self.block_size is None and not own_blocks:
             return replace(self, block_size="random")
@@ -176,7 +187,7 @@ class BootstrapMethod(Method):
         return self.judge(draws, draws)
 
     def judge(self, draws: Draws, batches: Iterable[Array]) -> Evaluation:
-        """Refer the sample's statistic to that of each draw, as ``batches`` delivers them."""
+        """Compare the sample's statistic with those of the drawn scores in ``batches``."""
         statistics = [self.statistic(batch.reshape(len(batch), -1)) for batch in batches]
         statistic = float(self.statistic(draws.observed.reshape(1, -1))[0])
         return self.evaluation(draws, statistics, statistic)
@@ -185,6 +196,7 @@ class BootstrapMethod(Method):
         self, standardized: StandardizedExpansion, signif: float
     ) -> tuple[Evaluation, LagEvidence]:
         """Test all lags together, and give each lag its bands and p-values from the same draws."""
+        # The tally holds up to this many draws for each lag.
         kept = 3 * tail_rank(self.n_resamples, signif) * standardized.n_series**2
         cells = self.lag_count(standardized) * max(self.n_resamples, kept)
         check_size("lags times n_resamples", cells, MAX_CELLS, "Pass fewer of either.")
@@ -204,6 +216,7 @@ class BootstrapMethod(Method):
     def _evaluate_by_lag(
         self, standardized: StandardizedExpansion, signif: float
     ) -> tuple[Evaluation, LagEvidence]:
+        """Run the test once, and count the same draws lag by lag for the correlogram."""
         shown = standardized.unmixed()
         method = self if shown is standardized else replace(self, rng=root_seed(self.rng))
         draws = method.draws(shown)
@@ -217,7 +230,7 @@ class BootstrapMethod(Method):
         return self.judge(whitened, whitened), LagEvidence.of(draws, tally)
 
     def evaluation(self, draws: Draws, statistics: list[Array], statistic: float) -> Evaluation:
-        """Gather the outcome of a run."""
+        """Return the outcome, from the sample's statistic and each batch's statistics (draws,)."""
         return Evaluation(
             statistic=statistic,
             null=draws.null_distribution(statistics, statistic),
@@ -230,7 +243,7 @@ class BootstrapMethod(Method):
         )
 
     def scheme(self, nobs: int, n_series: int) -> tuple[Scheme, tuple[str, ...]]:
-        """Return how to draw, and any cautions about the blocks."""
+        """Return the settings of the bootstrap, and any cautions about its blocks."""
         block_size = 1 if self.bootstrap == "wild" else self.block_size
         cautions: tuple[str, ...] = ()
         if block_size is None and self.min_lag > 1:
@@ -248,6 +261,7 @@ class BootstrapMethod(Method):
         return Scheme(self.bootstrap, block_size, multiplier, n_resamples, self.uncentred), cautions
 
     def _horizon_cautions(self, nobs: int, block_size: BlockSize) -> tuple[str, ...]:
+        """Refuse blocks that are too short for ``min_lag``, and warn if the sample is too short."""
         check_integer("min_lag", self.min_lag, high=nobs // 4)
         if (shortest := shortest_block(block_size, nobs)) < self.min_lag:
             raise WhiteNoiseError(

@@ -42,7 +42,8 @@ class LagEvidence(NamedTuple):
 
     def confirmed_by(self, other: Self) -> Self:
         """Let a lag count only if it also counts in a second analysis of the same lags."""
-        # Moved by this much, the other's bands hold our correlation exactly if they held its own.
+        # The other's bands are moved by the difference between the two correlations. They then
+        # contain this correlation if, and only if, they contained the other one.
         shift = (self.acf - other.acf)[-len(self.pvalue) :]
         # A lag that the two put on opposite sides of their bands' centres is not confirmed at all.
         opposed = self._deviations() * other._deviations() < 0
@@ -56,4 +57,5 @@ class LagEvidence(NamedTuple):
         )
 
     def _deviations(self) -> Array:
+        """Return each tested correlation less the centre of its band."""
         return self.acf[-len(self.pvalue) :] - (self.lower + self.upper) / 2

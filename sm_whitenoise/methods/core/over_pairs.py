@@ -22,7 +22,7 @@ class OverPairs(BootstrapMethod):
     def draws(self, standardized: StandardizedExpansion) -> Draws:
         """Draw several series without the common-scale term, which cannot move a correlation."""
         several = standardized.n_series > 1
-        return super().draws(standardized.at_unit_variance() if several else standardized)
+        return super().draws(standardized.without_common_scale() if several else standardized)
 
     def scheme(self, nobs: int, n_series: int) -> tuple[Scheme, tuple[str, ...]]:
         """Return the draws that suit one series, or several."""
@@ -42,7 +42,10 @@ class OverPairs(BootstrapMethod):
     def adjusted_scoring(
         self, standardized: StandardizedExpansion, lags: int, scheme: Scheme
     ) -> Scoring:
-        """Let the draws share the small effects of fitting, which add up over so many scores."""
+        """Give the draws of several series the bias and the extra spread that fitting causes.
+
+        These are small for one score, but add up over many (docs/formulas.md, 'Several series').
+        """
         scoring = super().adjusted_scoring(standardized, lags, scheme)
         if standardized.n_series == 1:
             return scoring

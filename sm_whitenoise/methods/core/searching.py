@@ -9,11 +9,7 @@ from sm_whitenoise.methods.core.base import Details
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.methods.core.seasons import Period, Seasons
 from sm_whitenoise.statistics.lag_selection import default_max_lag
-from sm_whitenoise.support.arguments import (
-    check_lags,
-    check_periods,
-    reject_unused,
-)
+from sm_whitenoise.support.arguments import check_lags, check_periods, reject_unused
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,7 +27,7 @@ class SearchingMethod(BootstrapMethod):
         return Seasons.of(standardized, self.period)
 
     def periods_to_cover(self, seasons: Seasons) -> tuple[int, ...]:
-        """Return the periods that raise the search bound."""
+        """Return the periods of which the search bound must cover two seasons."""
         return seasons.declared
 
     def details(self, standardized: StandardizedExpansion) -> Details:
@@ -39,7 +35,7 @@ class SearchingMethod(BootstrapMethod):
         return super().details(standardized) + self.seasons(standardized).details(index_role=None)
 
     def check_options(self, signif: float) -> None:
-        """Refuse two bounds on the lags."""
+        """Refuse ``lags`` together with ``max_lag``, and a period that lies past the last lag."""
         super().check_options(signif)
         if self.lags is not None:
             reject_unused("when lags is given", max_lag=self.max_lag)

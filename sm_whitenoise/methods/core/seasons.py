@@ -1,4 +1,4 @@
-"""Which seasonal periods a test knows of, and where each came from."""
+"""The seasonal periods that a test knows of, and their sources (docs/formulas.md, 'Seasons')."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
@@ -55,7 +55,11 @@ class Seasons(NamedTuple):
         return self._replace(declared=declared, from_index=from_index)
 
     def details(self, index_role: str | None = "") -> tuple[tuple[str, str], ...]:
-        """Return the summary's row. Periods from the index appear only if they have a role."""
+        """Return the summary's row on seasons, if there are any.
+
+        ``index_role`` is text to put after the periods from the index. If it is None, they are left
+        out.
+        """
         sources = [(self.declared, "as given" if self.passed else "from the model")]
         if index_role is not None:
             sources.append((self.from_index, f"from the dates{index_role}"))

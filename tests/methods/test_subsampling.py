@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sm_whitenoise.resampling.subsampling import subsample_covariances
+from sm_whitenoise.methods.subsampling import subsample_covariances
 
 
 @pytest.mark.parametrize("demean", [False, True])
