@@ -51,6 +51,18 @@ def test_no_private_attribute_crosses_a_module(folder):
         assert private <= own | of_other_libraries, path.name
 
 
+def test_every_section_of_the_formulas_that_the_source_names_exists():
+    page = (Path(__file__).parents[1] / "docs" / "formulas.md").read_text("utf-8")
+    # A heading is cited without its closing remark, such as "(unpublished)".
+    headings = set(re.findall(r"^#+ (.*?)(?: \(.*\))?$", page, re.M))
+    cited = set()
+    for path in PACKAGE.rglob("*.py"):
+        text = " ".join(path.read_text("utf-8").replace("# ", "").split())
+        for names in re.findall(r"formulas\.md, '(.+?)'(?!\w| and ')", text):
+            cited.update(names.split("' and '"))
+    assert {"The correlogram's bands", "Several series"} <= cited <= headings
+
+
 def test_diagnostics_hold_public_functions_only():
     for _, tree in modules("diagnostics"):
         defined = {

@@ -1,4 +1,4 @@
-"""Hill and Motegi's max-correlation test."""
+"""Hill and Motegi's max-correlation test (docs/formulas.md, 'The max-correlation test')."""
 
 from dataclasses import dataclass, replace
 
@@ -19,9 +19,10 @@ from sm_whitenoise.statistics.lag_selection import automatic_max
 from sm_whitenoise.support.limits import MAX_RESAMPLES
 from sm_whitenoise.support.seeds import for_a_second_test
 
-# In standard errors: a correlation too small to trust.
+# A rejection is remarked on if its correlation is below this many times 1 / sqrt(n).
 _PINNED = 0.5
-# The cross-check speaks at this share of the level, so that it is rarely heard on white noise.
+# The omnibus test, run as a cross-check, is reported only if it rejects at this share of the level.
+# That keeps it from adding many false alarms.
 _CROSS_CHECK_SHARE = 0.2
 
 
@@ -54,7 +55,7 @@ class MaxCorrelation(SearchingMethod, WeightedMethod, OverPairs):
         return self._at_automatic_lag(self.draws(standardized))
 
     def run(self, standardized: StandardizedExpansion, signif: float) -> Evaluation:
-        """Run the test, and look again at a verdict that could mislead."""
+        """Run the test. Cross-check a pass, and remark on a rejection by a tiny correlation."""
         return self.run_beside(standardized, signif, None)
 
     def run_beside(
@@ -79,6 +80,7 @@ class MaxCorrelation(SearchingMethod, WeightedMethod, OverPairs):
         return self.lags is None and self.min_lag == 1
 
     def _at_automatic_lag(self, draws: Draws) -> Evaluation:
+        """Return the test in which the sample, and each draw, chooses its own number of lags."""
         nobs, statistics, maxima = draws.standardized.nobs, [], []
         for batch in draws:
             found = automatic_max(np.abs(batch, out=batch), nobs)

@@ -1,4 +1,9 @@
-"""Sums of the expanded products E_t(h) = e_t e_{t-h} - D(h)' A m_t under block multipliers."""
+"""Sums of the adjusted products E_t(h) = e_t e_{t-h} - D(h)' A m_t under block multipliers.
+
+The formulas are in docs/formulas.md, 'The bootstrap'. All the rows of a block share a multiplier.
+So E_t(h) is summed once within each block, and a batch of draws is then one matrix product: the
+multipliers (draws, blocks) times that table (blocks, lags).
+"""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -10,22 +15,24 @@ from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.lagged import block_contexts, block_lagged_sums, lagged_sums
 from sm_whitenoise.support.limits import batches
 
-# Largest table of block sums (128 MB), and of running sums shared by many block sizes.
+# The most entries in a table of block sums, which is 128 MB.
 TABLE_CELLS = 2**24
+# The most entries in the table of running sums, from which random block sizes take their tables.
 RUNNING_CELLS = 2**21
 _FEW_LAGS = 1000
 
 Summer = tuple[Callable[[Array], Array], int]
-"""A map from multipliers (draws, blocks) to sums (draws, lags), and its working width."""
+"""A function from multipliers (draws, blocks) to sums (draws, lags), and the number of array
+entries that it needs for each draw, from which the size of a batch is chosen."""
 
 
 def per_observation(multipliers: Array, block_size: int, length: int) -> Array:
-    """Repeat each block's multiplier over its observations; the last block may be short."""
+    """Expand multipliers (draws, blocks) to (draws, length). The last block may be short."""
     return np.repeat(multipliers, block_size, axis=1)[:, :length]
 
 
 def table_summer(table: Array) -> Summer:
-    """Return the map that applies multipliers to a table of block sums."""
+    """Return the `Summer` that applies multipliers to a table of block sums (blocks, lags)."""
     if table.shape[1] > _FEW_LAGS:
         return lambda xi: xi @ table, max(table.shape)
     # With few lags, a reduction over them is faster when each lag is contiguous.
@@ -33,12 +40,14 @@ def table_summer(table: Array) -> Summer:
 
 
 class ExpandedProducts:
-    """The terms E_t(h), held as products less ``carriers[t] @ loadings[h]``.
+    """The terms E_t(h) of one series, kept as e_t e_{t-h} less ``row_terms[t] @ lag_terms[h]``.
 
-    The correction and the centring both have that low-rank form, so neither needs an
-    n-by-lags array. With ``truncate`` the sums run over t > h only, as in Hill and
-    Motegi's equation (10). ``centre`` then removes each lag's mean; otherwise ``bias``, spread
-    evenly over the observations, is removed.
+    ``row_terms`` (n, k) holds A m_t, and ``lag_terms`` (lags, k) holds D(h). Removing a mean from
+    each lag adds one column to both, so no array of shape (n, lags) is ever needed.
+
+    With ``truncate`` the sums run over t > h only, as in Hill and Motegi's equation (10).
+    ``centre`` then removes each lag's mean. Otherwise ``bias`` (lags,), spread evenly over the
+    observations, is removed. ``many_sizes`` says that many block sizes will be asked for.
     """
 
     def __init__(
@@ -55,20 +64,24 @@ class ExpandedProducts:
         self.lags = lags
         self.truncate = truncate
         self.share_running_sums = many_sizes and len(self.resid) * self.lags <= RUNNING_CELLS
-        self.carriers = standardized.influence
-        self.loadings = standardized.sensitivity(self.lags)
+        self.row_terms = standardized.influence
+        self.lag_terms = standardized.sensitivity(self.lags)
         means = None if bias is None else bias / standardized.nobs
         if centre:
-            totals = self.carriers.sum(axis=0) - np.cumsum(self.carriers[:lags], axis=0)
+            # Row h - 1 is the sum of A m_t over t > h.
+            totals = self.row_terms.sum(axis=0) - np.cumsum(self.row_terms[:lags], axis=0)
             means = (
-                standardized.acf(lags) - (self.loadings * totals).sum(axis=1) / standardized.nobs
+                standardized.acf(lags) - (self.lag_terms * totals).sum(axis=1) / standardized.nobs
             )
         if means is not None:
-            self.carriers = np.column_stack([self.carriers, standardized.observed])
-            self.loadings = np.column_stack([self.loadings, means])
+            self.row_terms = np.column_stack([self.row_terms, standardized.observed])
+            self.lag_terms = np.column_stack([self.lag_terms, means])
 
     def summer(self, block_size: int, scale: float) -> Summer:
-        """Return the cheapest bounded-memory way from multipliers to ``scale`` times the sums."""
+        """Return the `Summer` that gives ``scale`` times the sums, for blocks of this size.
+
+        It uses a table of block sums, unless that would take too much memory.
+        """
         length = len(self.resid)
         blocks = -(-length // block_size)
         if blocks * self.lags > TABLE_CELLS:
@@ -85,38 +98,45 @@ class ExpandedProducts:
 
     @cached_property
     def _running_sums(self) -> Array:
+        """Cumulative sums of E_t(h) down the rows, whose differences are any block's sums."""
         running = np.cumsum(self.block_sums(1), axis=0)
         # Repeating the total lets a short last block be read at a regular stride.
         spare = np.broadcast_to(running[-1], (int(2 * np.sqrt(len(running))), self.lags))
         return np.concatenate([np.zeros((1, self.lags)), running, spare])
 
     def block_sums(self, block_size: int) -> Array:
-        """Return S, the sum of E_t(h) over each block, as ``(blocks, lags)``."""
+        """Return the sum of E_t(h) over each block, as ``(blocks, lags)``."""
         starts = np.arange(0, len(self.resid), block_size)
         lags = np.arange(1, self.lags + 1)
-        carried = np.add.reduceat(self.carriers, starts, axis=0)
+        by_block = np.add.reduceat(self.row_terms, starts, axis=0)
         contexts = block_contexts(self.resid, self.lags, block_size)
         table = np.empty((len(starts), self.lags))
-        # The factor keeps each batch of transforms in cache.
+        # The factor of 16 makes the batches small enough to stay in the processor's cache.
         for batch in batches(len(starts), 16 * contexts.shape[1]):
             table[batch] = block_lagged_sums(contexts[batch], self.lags)
-            table[batch] -= carried[batch] @ self.loadings.T
+            table[batch] -= by_block[batch] @ self.lag_terms.T
             if self.truncate and starts[batch.start] < self.lags:
                 table[batch][starts[batch, None] + block_size <= lags] = 0.0
         if self.truncate:
-            # One block per lag straddles t = h: give back its part before the first pair.
+            # For each lag, one block has rows on both sides of t = h. The correction was subtracted
+            # from all of its rows, so it is added back for those with t <= h.
             block = lags // block_size
-            head = np.cumsum(self.carriers[: self.lags], axis=0)
+            head = np.cumsum(self.row_terms[: self.lags], axis=0)
             head = np.concatenate([np.zeros((1, head.shape[1])), head])
             early = head[lags] - head[block * block_size]
-            table[block, lags - 1] += (early * self.loadings).sum(axis=1)
+            table[block, lags - 1] += (early * self.lag_terms).sum(axis=1)
         return table
 
     def weighted_sums(self, weights: Array) -> Array:
-        """Return the sum of ``weights[:, t] * E_t(h)`` by one transform per draw."""
+        """Return the sum over t of ``weights[:, t] * E_t(h)``, as (draws, lags).
+
+        ``weights`` is (draws, n). This needs no table, but costs a Fourier transform for each draw.
+        """
         sums = lagged_sums(weights * self.resid, self.resid, self.lags)
-        sums -= (weights @ self.carriers) @ self.loadings.T
+        sums -= (weights @ self.row_terms) @ self.lag_terms.T
         if self.truncate:
-            for carrier, loading in zip(self.carriers.T, self.loadings.T, strict=True):
-                sums += np.cumsum(weights[:, : self.lags] * carrier[: self.lags], axis=1) * loading
+            for row_term, lag_term in zip(self.row_terms.T, self.lag_terms.T, strict=True):
+                sums += (
+                    np.cumsum(weights[:, : self.lags] * row_term[: self.lags], axis=1) * lag_term
+                )
         return sums

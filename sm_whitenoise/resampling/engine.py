@@ -1,4 +1,4 @@
-"""The one source of multiplier-bootstrap draws of the correlations."""
+"""The multiplier bootstrap, from which every test draws (docs/formulas.md, 'The bootstrap')."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ BootstrapName = Literal["dependent_wild", "wild", "random_weighting"]
 BlockSize = int | Literal["random"]
 _Products = ClusterProducts | ExpandedProducts | PairProducts | ReweightedProducts
 
+# The number of draws in the first batch of a run that may stop early.
 _FIRST_BATCH = 100
 # Random blocks are between these multiples of sqrt(n) long.
 _RANDOM_SIZES = (0.5, 1.5)
@@ -34,10 +35,11 @@ BOOTSTRAPS: dict[BootstrapName, str] = {
 
 @dataclass(frozen=True)
 class Scheme:
-    """How to draw.
+    """The settings of the bootstrap.
 
-    ``uncentred`` sums E_t(h) as it is, over every t. ``may_stop_early`` gives the same draws, in
-    batches that start small. A panel has a multiplier for each ``cluster``.
+    With ``uncentred``, E_t(h) is summed over every t, and its mean is not removed. With
+    ``may_stop_early``, the same draws come in batches that start small, so that a caller can stop
+    once its answer is settled. A panel has a multiplier for each ``cluster``.
     """
 
     bootstrap: BootstrapName
@@ -74,9 +76,10 @@ def draw_correlations(
     rng: np.random.Generator,
     bias: Array | None = None,
 ) -> Iterator[Array]:
-    """Yield draws of sqrt(n) times the correlations, in bounded batches ``(draws, lags)``.
+    """Yield draws of sqrt(n) times the correlations, in batches of shape (draws, lags).
 
-    Several series have a column for each lag and pair. An uncentred scheme removes ``bias``.
+    For K series a batch is (draws, lags * K * K). An uncentred scheme removes ``bias``, which has
+    the shape of the correlations, from the sums of products.
     """
     pending: list[Array] = []
     rows, full = 0, batch_rows(lags * standardized.n_series**2) // 2
@@ -94,6 +97,7 @@ def draw_correlations(
 def _products(
     standardized: StandardizedExpansion, lags: int, scheme: Scheme, bias: Array | None
 ) -> _Products:
+    """Return the object that sums the products, for this kind of sample and of bootstrap."""
     if isinstance(standardized, StandardizedPanel):
         return ClusterProducts(standardized, lags)
     if scheme.bootstrap == "random_weighting":
@@ -114,6 +118,7 @@ def _draw_sums(
     scheme: Scheme,
     rng: np.random.Generator,
 ) -> Iterator[Array]:
+    """Yield the sums under random multipliers, over sqrt(n), for one block size after another."""
     length = len(products.table if isinstance(products, ClusterProducts) else standardized.resid)
     for block_size, count in _draws_by_block_size(standardized.nobs, scheme, rng):
         apply, width = products.summer(block_size, 1 / np.sqrt(standardized.nobs))
@@ -123,6 +128,7 @@ def _draw_sums(
 
 
 def _batch_sizes(count: int, most: int, growing: bool) -> Iterator[int]:
+    """Split ``count`` draws into batches of at most ``most``, which double if ``growing``."""
     size = _FIRST_BATCH if growing else most
     while count:
         rows = min(size, most, count)
@@ -133,6 +139,7 @@ def _batch_sizes(count: int, most: int, growing: bool) -> Iterator[int]:
 def _draws_by_block_size(
     nobs: int, scheme: Scheme, rng: np.random.Generator
 ) -> list[tuple[int, int]]:
+    """Return each block size that is used, with the number of draws that use it."""
     if scheme.block_size != "random":
         return [(scheme.block_size, scheme.n_resamples)]
     sizes = (rng.uniform(*_RANDOM_SIZES, scheme.n_resamples) * np.sqrt(nobs)).astype(int)

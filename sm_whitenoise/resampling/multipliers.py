@@ -1,4 +1,4 @@
-"""Random multipliers with mean zero and variance one."""
+"""Random multipliers xi, with mean 0 and variance 1 (docs/formulas.md, 'The bootstrap')."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -18,7 +18,8 @@ _ROOT_5 = np.sqrt(5.0)
 _SIGNS_OF_BYTE = 2.0 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1) - 1
 _SHARED_CELLS = 4 * BATCH_CELLS
 
-# By kind, shape and the generator's state: the multipliers, and the state after them.
+# A cache of multipliers. Its key is their kind, their shape and the generator's state before they
+# were drawn. Its value is the multipliers and the generator's state afterwards.
 _Shared = dict[tuple[str, tuple[int, int], str], tuple[Array, Mapping[str, object]]]
 _shared: ContextVar[_Shared | None] = ContextVar("multipliers", default=None)
 
@@ -28,6 +29,7 @@ def _normal(rng: np.random.Generator, shape: tuple[int, int]) -> Array:
 
 
 def _rademacher(rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+    """Return +1 or -1, each with probability one half."""
     uniform = rng.random(shape)
     uniform -= 0.5
     return np.copysign(1.0, uniform, out=uniform)
@@ -41,6 +43,7 @@ def _signs(rng: np.random.Generator, shape: tuple[int, int]) -> Array:
 
 
 def _mammen(rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+    """Return Mammen's two values, -0.618 and 1.618, whose third moment is 1."""
     low = rng.random(shape) < (1 + _ROOT_5) / (2 * _ROOT_5)
     return (1 + _ROOT_5) / 2 - _ROOT_5 * low
 
@@ -54,7 +57,10 @@ MULTIPLIERS: dict[MultiplierName, Callable[[np.random.Generator, tuple[int, int]
 
 @contextmanager
 def sharing_multipliers() -> Iterator[None]:
-    """Let tests that start from one seed generate their multipliers once. No draw changes."""
+    """Within this context, tests that start from the same seed reuse each other's multipliers.
+
+    That saves the time of generating them again, and changes no result.
+    """
     token = _shared.set({})
     try:
         yield

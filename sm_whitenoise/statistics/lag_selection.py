@@ -10,6 +10,7 @@ from sm_whitenoise.numerics import Array
 # The constants that switch each rule from a BIC-like to an AIC-like penalty.
 _HILL_MOTEGI_Q = 3.0
 _ESCANCIANO_LOBATO_Q = 2.4
+# The first lags, which are searched for every draw. This affects the speed alone.
 _NEAR_LAGS = 6
 
 
@@ -24,7 +25,10 @@ def default_portmanteau_lags(nobs: int) -> int:
 
 
 class AutomaticMax(NamedTuple):
-    """For each draw: the max-correlation at its automatic lag, that lag, and that of all lags."""
+    """Three arrays of shape (draws,).
+
+    They hold the statistic at the automatic lag, that lag, and the largest magnitude over all lags.
+    """
 
     statistics: Array
     lags: Array
@@ -32,28 +36,33 @@ class AutomaticMax(NamedTuple):
 
 
 def automatic_max(magnitudes: Array, nobs: int) -> AutomaticMax:
-    """Choose a lag for each row of ``(draws, lags)``.
+    """Choose a lag for each row of ``magnitudes`` (draws, lags), which is sqrt(n) |rho(h)|.
 
-    These are equations (12) to (14) of Hill and Motegi. The penalized statistic rises with
-    the statistic and falls with the lag, so it peaks where a new maximum is set. Each lag
-    can therefore be scored by its own magnitude, without a running maximum.
+    These are equations (12) to (14) of Hill and Motegi (docs/formulas.md,
+    'The max-correlation test'). The penalized statistic rises with the statistic and falls with the
+    lag, so it peaks where a new maximum is set. Each lag can therefore be scored by its own
+    magnitude, without a running maximum.
     """
     lags, log_n = np.arange(1.0, magnitudes.shape[-1] + 1), np.log(nobs)
-    heavy, light = np.sqrt(lags * log_n), np.sqrt(2 * lags)
+    bic_penalty, aic_penalty = np.sqrt(lags * log_n), np.sqrt(2 * lags)
     switch, largest = np.sqrt(_HILL_MOTEGI_Q * log_n), magnitudes.max(axis=1)
-    # Most draws stop at one of the first lags, since a later one must gain much to win.
+    # A later lag pays a larger penalty, so most draws choose one of the first. The later lags are
+    # searched only in the draws whose largest magnitude could pay it.
     near = magnitudes[:, :_NEAR_LAGS]
-    gains = near - heavy[:_NEAR_LAGS]
+    gains = near - bic_penalty[:_NEAR_LAGS]
     chosen = gains.argmax(axis=1)
-    needed = np.minimum(gains.max(axis=1) + heavy[near.shape[1] - 1], switch)
-    if (doubtful := np.flatnonzero(largest > needed)).size:
+    needed_to_win = np.minimum(gains.max(axis=1) + bic_penalty[near.shape[1] - 1], switch)
+    if (doubtful := np.flatnonzero(largest > needed_to_win)).size:
         rest = magnitudes[doubtful]
-        chosen[doubtful] = (rest - np.where(rest > switch, light, heavy)).argmax(axis=1)
+        chosen[doubtful] = (rest - np.where(rest > switch, aic_penalty, bic_penalty)).argmax(axis=1)
     return AutomaticMax(magnitudes[np.arange(len(chosen)), chosen], chosen + 1, largest)
 
 
 def automatic_portmanteau(squares: Array, nobs: int) -> tuple[float, int]:
-    """Return Escanciano and Lobato's statistic and lag from squared robust t-ratios."""
+    """Return Escanciano and Lobato's statistic and its lag, from `robust_squares` (lags,).
+
+    See ``auto_portmanteau`` in docs/formulas.md, 'The remaining tests'.
+    """
     log_n = np.log(nobs)
     sums = np.cumsum(squares)
     penalty = log_n if squares.max() <= _ESCANCIANO_LOBATO_Q * log_n else 2.0

@@ -1,4 +1,7 @@
-"""One run of the multiplier bootstrap: the sample's score at each lag, and its draws."""
+"""One run of the multiplier bootstrap: the sample's score at each lag, and its draws.
+
+The formulas are in docs/formulas.md, 'The bootstrap'.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,8 +21,9 @@ from sm_whitenoise.support.seeds import RandomSource, seeded
 class Scoring(NamedTuple):
     """The factors that turn sqrt(n) times a correlation into a score, at each lag drawn.
 
-    ``bias`` is removed first from the sums of products, in the sample and in the draws. With
-    ``sample_keeps_bias`` the sample is left as it is, and each draw's score is biased as much.
+    Each array broadcasts against the correlations, (lags,) or (lags, K, K). ``bias`` is removed
+    first from the sums of products, in the sample and in the draws. With ``sample_keeps_bias`` the
+    sample is left as it is, and the bias is added to each draw instead.
     """
 
     sample_weights: Array
@@ -29,7 +33,10 @@ class Scoring(NamedTuple):
 
 
 class Draws:
-    """The sample's scores from ``min_lag`` on, and a source of their draws under white noise."""
+    """The sample's scores from ``min_lag`` on, and a source of their draws under white noise.
+
+    ``observed`` holds the sample's scores, as (lags tested,) or (lags tested, K, K).
+    """
 
     def __init__(
         self,
@@ -46,15 +53,15 @@ class Draws:
         self.seed: int | None = None
         self.scoring, self._rng = scoring, rng
         self._tested = tested = slice(min_lag - 1, len(scoring.sample_weights))
-        self._units = np.sqrt(standardized.nobs) * scoring.sample_weights[tested]
+        self._score_per_correlation = np.sqrt(standardized.nobs) * scoring.sample_weights[tested]
         bias = 0.0 if scoring.bias is None else scoring.bias[tested] / standardized.nobs
         self._centre: Array | float = 0.0 if scoring.sample_keeps_bias else bias
-        self._shift = bias * self._units if scoring.sample_keeps_bias else None
-        self.observed = (self.acf[tested] - self._centre) * self._units
+        self._shift = bias * self._score_per_correlation if scoring.sample_keeps_bias else None
+        self.observed = (self.acf[tested] - self._centre) * self._score_per_correlation
         self._first_lag: list[Array] = []
 
     def __iter__(self) -> Iterator[Array]:
-        """Yield the draws in batches ``(draws, *observed.shape)``, free to overwrite."""
+        """Yield the scores in batches ``(draws, *observed.shape)``, which a caller may change."""
         generator, self.seed = seeded(self._rng)
         weights = self.scoring.draw_weights[self._tested]
         unweighted, varied = (weights == 1).all(), False
@@ -90,7 +97,7 @@ class Draws:
     def band(self, thresholds: Array | float) -> tuple[Array, Array]:
         """Return the autocorrelations, low and high, at which each score meets a threshold."""
         half_widths = np.broadcast_to(
-            thresholds / np.maximum(self._units, 1e-100), self.observed.shape
+            thresholds / np.maximum(self._score_per_correlation, 1e-100), self.observed.shape
         )
         return np.maximum(self._centre - half_widths, -1.0), np.minimum(
             self._centre + half_widths, 1.0
