@@ -2,6 +2,7 @@
 
 from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.results.suggestions import Suggestions
+from sm_whitenoise.suggest.families import SERVED
 from sm_whitenoise.suggest.run import suggest
 from sm_whitenoise.support.arguments import check_integer
 from sm_whitenoise.support.parallel import check_jobs
@@ -9,7 +10,7 @@ from sm_whitenoise.support.seeds import RandomSource, root_seed
 from sm_whitenoise.support.spelling import explains_options
 
 
-@explains_options()
+@explains_options(panel=SERVED)
 def suggest_models(
     fit: object,
     *,

@@ -195,7 +195,8 @@ class Formula(Interface):
     def __init__(self, model: Any, extras: dict[str, Array]) -> None:
         super().__init__(model, extras)
         self.data = copy.deepcopy(model.data.frame)
-        self.labels = pd.DataFrame(self.data).index
+        self.frame = value_of(self._as_frame(Script()))
+        self.labels = self.frame.index
         if (times := formula_times(model, self.dropped).index) is not None:
             dates = date_labels(times)
             self.labels = with_lost_labels(
@@ -219,9 +220,18 @@ class Formula(Interface):
             super().extra(script, name) if label is None else script.given("data", self.data)[label]
         )
 
+    def _as_frame(self, script: Script) -> Traced:
+        """Return a pandas copy of the data, which may be a dictionary or a polars frame."""
+        data = script.given("data", self.data)
+        if isinstance(self.data, pd.DataFrame):
+            return data.copy()
+        return (
+            data.to_pandas() if hasattr(data, "to_pandas") else script.module("pd").DataFrame(data)
+        )
+
     def _column_holding(self, name: str) -> str | None:
         wanted = self.extras[name][self.kept]
-        for label, values in pd.DataFrame(self.data).select_dtypes("number").items():
+        for label, values in self.frame.select_dtypes("number").items():
             held = values.to_numpy(dtype=float, na_value=np.nan)[self.kept]
             if isinstance(label, str) and np.allclose(held, wanted, rtol=1e-12, atol=0):
                 return label
@@ -237,16 +247,14 @@ class Formula(Interface):
         def own_data() -> Traced:
             nonlocal data
             if data is given:
-                is_frame = isinstance(self.data, pd.DataFrame)
-                copied = data.copy() if is_frame else script.module("pd").DataFrame(data)
-                data = script.let("data_new", copied)
+                data = script.let("data_new", self._as_frame(script))
             return data
 
         def known(name: str) -> Traced | None:
             # The fit has lost an array's values in the rows that it dropped.
             if name not in self.extras or (self.dropped and self._column_holding(name) is None):
                 return None
-            label = free_name(name, [*pd.DataFrame(self.data).columns, *taken])
+            label = free_name(name, [*self.frame.columns, *taken])
             if label not in value_of(own_data()):
                 script.put(data, label, self.extra(script, name))
             return self._term(label)

@@ -91,6 +91,11 @@ def _advice(search: Search, last: Trial, ranked: tuple[Suggestion, ...]) -> Iter
             else "The cause may be one that the search cannot try, such as a missing variable, a "
             "season that the dates do not show (pass period=), or another kind of model."
         )
+    if 2 * search.n_failed > search.n_fits:
+        yield (
+            "Most models could not be used, so the search was narrow. That happens with very few "
+            "rows, and with data on a scale that suits the optimizer badly."
+        )
     if len(ranked) > 1 and ranked[1].bic_change < ranked[0].bic_change + LEAST_GAIN:
         yield "Model 2 fits about as well, so let your knowledge of the subject choose."
     if not search.fails(last) and search.verdicts[last].fails(with_variance=True):

@@ -25,13 +25,13 @@ class Term(NamedTuple):
 
     kind: Kind
     at: int = 0
-    """The period of a season, or the row of a shift, a break or an outlier."""
+    """A trend's power of time, a season's period, or the row of a shift, a break or an outlier."""
     extent: int = 0
     """A season's harmonics (0 means dummies), or the further rows that an outlier disturbs."""
 
 
 Terms = tuple[Term, ...]
-TREND = Term("trend")
+CONSTANT, TREND = Term("trend", 0), Term("trend", 1)
 
 
 def term_neighbours(
@@ -44,6 +44,8 @@ def term_neighbours(
     """
     rows = np.arange(family.length, dtype=float)
     added = [*_seasons(terms, scan, family), *_dated(scan, "level_shift"), *_outliers(scan, lags)]
+    if trend and scan.share(np.ones(family.length)) > 0:
+        yield _joined(terms, CONSTANT)
     if trend and scan.share(rows) > 0:
         yield _joined(terms, TREND)
         # A line that bends needs both slopes at once.
@@ -119,7 +121,7 @@ def term_changes(terms: Terms, labels: Any) -> list[Change]:
     found = []
     for kind, at, count in terms:
         if kind == "trend":
-            found.append(Change(kind, "add a linear trend"))
+            found.append(Change(kind, "add a linear trend" if at else "add a constant"))
         elif kind == "season":
             waves = f"{count} pair{'s' * (count > 1)} of Fourier terms"
             found.append(Change(kind, f"add {waves if count else 'dummies'} for a season of {at}"))
@@ -164,7 +166,7 @@ def write_terms(
     for term in terms:
         kind, at, count = term
         if kind == "trend":
-            script.put(frame, named("trend", term), row)
+            script.put(frame, named("trend" if at else "const", term), row if at else 1.0)
         elif kind == "level_shift":
             script.put(frame, dated("shift", at, term), numpy.where(row >= at, 1.0, 0.0))
         elif kind == "trend_break":
@@ -187,6 +189,14 @@ def write_terms(
                     values = getattr(numpy, wave)(numpy.pi * (2 * harmonic) * row / at)
                     script.put(frame, named(f"{wave}{harmonic}_{at}", term), values)
     return written
+
+
+def as_trend_option(trend: str, terms: Terms) -> tuple[str, Terms]:
+    """Move a constant and a trend into a model's ``trend=``, which forecasts by itself."""
+    for before, term, after in (("n", CONSTANT, "c"), ("c", TREND, "ct")):
+        if trend == before and term in terms:
+            trend, terms = after, tuple(other for other in terms if other != term)
+    return trend, terms
 
 
 def free_name(name: str, taken: Iterable[object]) -> str:

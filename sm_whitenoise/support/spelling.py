@@ -57,8 +57,12 @@ def _meant(name: str, known: Collection[str]) -> str | None:
 
 def explains_options(
     *inapplicable: str,
+    **hints: str,
 ) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
-    """Make a function explain an unknown keyword. ``inapplicable`` ones may be passed as None."""
+    """Make a function explain an unknown keyword. ``inapplicable`` ones may be passed as None.
+
+    ``hints`` holds what to say of particular keywords.
+    """
 
     def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         known = _OPTIONS[function.__name__] = frozenset(inspect.signature(function).parameters)
@@ -66,6 +70,8 @@ def explains_options(
         @wraps(function)
         def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
             for name in sorted(kwargs.keys() - known):
+                if name in hints:
+                    raise TypeError(f"{function.__name__}() has no option {name!r}. {hints[name]}")
                 if name not in inapplicable:
                     raise TypeError(no_such_option(function.__name__, name, known - {"data"}))
                 reject_unused(f"to {function.__name__}", **{name: kwargs.pop(name)})

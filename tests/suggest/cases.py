@@ -171,11 +171,30 @@ def garch_zero_mean():
     return arch_model(y, mean="Zero", power=1.0).fit(disp="off", cov_type="classic"), {"y": y}
 
 
+def garch_with_lags():
+    y = processes.garch(400, rng=1)
+    return arch_model(y, mean="AR", lags=[2, 4], dist="t").fit(disp="off"), {"y": y}
+
+
+def har():
+    y = processes.garch(400, rng=1)
+    return arch_model(y, mean="HAR", lags=[1, 5], vol="Constant").fit(disp="off"), {"y": y}
+
+
 CASES = [
     *(ols, ols_repeated_names, ols_with_gaps, wls_of_lists, glsar),
     *(formula, formula_with_gaps_and_weights, glm, glm_formula, negative_binomial, probit),
     *(autoreg, autoreg_with_deterministic, ardl, ardl_of_arrays, var),
-    *(arima, sarimax_constrained, pmdarima, ets, garch_rescaled, garch_zero_mean),
+    *(
+        arima,
+        sarimax_constrained,
+        pmdarima,
+        ets,
+        garch_rescaled,
+        garch_zero_mean,
+        garch_with_lags,
+        har,
+    ),
 ]
 
 

@@ -66,6 +66,12 @@ def test_each_cause_is_named_and_nothing_else(kind, missing):
     assert best.check.levels.conclusion == "fail to reject"
 
 
+def test_a_forgotten_constant_is_named():
+    with pytest.warns(WhiteNoiseWarning, match="mean"):
+        check_residuals(fit := sm.OLS(3 + x + NOISE, x).fit(), rng=0)
+    assert suggested(fit).best.description == "Add a constant"
+
+
 def test_a_right_model_stays():
     found = suggested(regression(NOISE))
     assert (found.best, found.ranked, len(found.to_frame())) == (None, (), 0)
@@ -302,5 +308,5 @@ def test_bad_options_are_refused(option):
 
 
 def test_panel_is_refused_with_what_is_served():
-    with pytest.raises(TypeError, match="panel"):
+    with pytest.raises(TypeError, match=r"no option 'panel'.*OLS.*does not serve panels"):
         suggested(regression(NOISE), panel=True)

@@ -33,7 +33,7 @@ _STATSMODELS: dict[str, Builder] = {
 
 def builder_for(fit: Any) -> Builder:
     """Return the family that serves a fit, or say what is served."""
-    if _library(fit) == "pmdarima" and hasattr(fit, "arima_res_"):
+    if _library(fit) == "pmdarima" and hasattr(getattr(fit, "model_", fit), "arima_res_"):
         return Arima
     model = getattr(fit, "model", None)
     if _library(model) == "arch":
@@ -46,7 +46,7 @@ def builder_for(fit: Any) -> Builder:
         and _library(fit) == "statsmodels"
     ):
         raise TypeError(f"This {type(fit).__name__} is not fitted. Pass the result of its fit().")
-    name = type(fit if model is None else model).__name__
+    name = type(model if hasattr(model, "fit") else fit).__name__
     raise TypeError(f"Cannot suggest models for this {name}. {SERVED}")
 
 

@@ -72,7 +72,7 @@ class Arima(Family[Orders]):
     """One more or one fewer term, a swap, the peak lag, differences, logs, and dated terms."""
 
     def __init__(self, fit: Any, periods: Sequence[int], sample: Sample | None = None) -> None:
-        self.from_pmdarima = hasattr(fit, "arima_res_")
+        self.from_pmdarima = type(fit).__module__.startswith("pmdarima.")
         results = _results(fit)
         model = results.model
         if model.state_regression:
@@ -238,7 +238,8 @@ class Arima(Family[Orders]):
 
 
 def _results(fit: Any) -> Any:
-    return unwrapped(getattr(fit, "arima_res_", fit))
+    """Return the statsmodels results, from inside pmdarima's AutoARIMA and ARIMA if need be."""
+    return unwrapped(getattr(getattr(fit, "model_", fit), "arima_res_", fit))
 
 
 def _sample(model: Any, is_arima: bool) -> Sample:

@@ -24,7 +24,13 @@ from sm_whitenoise.suggest.family import (
 from sm_whitenoise.suggest.sample import Sample, own_frame, require_unchanged, spread
 from sm_whitenoise.suggest.scan import Scan, best_orders, lagged
 from sm_whitenoise.suggest.script import Script, Traced, value_of
-from sm_whitenoise.suggest.terms import TREND, Terms, term_changes, term_neighbours, write_terms
+from sm_whitenoise.suggest.terms import (
+    Terms,
+    as_trend_option,
+    term_changes,
+    term_neighbours,
+    write_terms,
+)
 
 _MOST_REGRESSORS = 4
 
@@ -113,9 +119,8 @@ class Autoregression(Family[Dynamics]):
         y, X = self.sample.write(script, log=spec.log)
         options: dict[str, Any] = {"lags": lag_argument(spec.lags), "trend": self.trend}
         terms = spec.terms
-        if TREND in terms and self.trend == "c" and self.deterministic is None:
-            # The model's own trend needs no future values for a forecast.
-            options["trend"], terms = "ct", tuple(term for term in terms if term != TREND)
+        if self.deterministic is None:
+            options["trend"], terms = as_trend_option(self.trend, terms)
         if self.is_ardl:
             options |= self._ardl_regressors(spec, terms, script, y, X)
         elif terms:

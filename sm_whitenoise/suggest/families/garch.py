@@ -59,7 +59,7 @@ class Garch(Family[Volatility]):
         for name, served in ((self.mean, _MEANS), (kind, _PROCESSES), (law, _LAWS)):
             if name not in served:
                 raise NotServed(f"uses {name}")
-        if np.ndim(model.lags) > 1 or model.use_rotated:
+        if self.mean == "HARX" and model.lags is not None and model._lags[0].any():
             raise NotServed("has rotated lags, or ranges of lags")
         X = getattr(model, "_x_original", model.x)
         names = [] if X is None else list(model._x_names)
@@ -74,8 +74,9 @@ class Garch(Family[Volatility]):
         self.settings: dict[str, Any] = {"first_obs": first} if first else {}
         if fit.fit_stop < self.length:
             self.settings["last_obs"] = fit.fit_stop
-        if fit.cov_type != "robust":
-            self.settings["cov_type"] = fit.cov_type
+        # With a constant variance, arch stores a description in place of the name.
+        if "classic" in fit.cov_type.lower():
+            self.settings["cov_type"] = "classic"
 
     def neighbours(self, spec: Volatility, fit: Any) -> Iterator[Volatility]:
         """List the models one step away."""

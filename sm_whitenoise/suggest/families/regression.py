@@ -20,11 +20,13 @@ from sm_whitenoise.suggest.interfaces import Arrays, Equation, Formula
 from sm_whitenoise.suggest.sample import CHANGED_DATA, spread
 from sm_whitenoise.suggest.scan import Scan, best_orders
 from sm_whitenoise.suggest.script import Script, Traced, value_of
-from sm_whitenoise.suggest.terms import TREND, is_dated, term_changes, term_neighbours
+from sm_whitenoise.suggest.terms import CONSTANT, is_dated, term_changes, term_neighbours
 
 _LAGGED_REGRESSORS = 2
 # The most AR terms that one step adds.
 _LONGEST_JUMP = 26
+# A constant is surely missing if it would explain this share of the sum of squares.
+_CLEAR_SHARE = 0.5
 
 
 class Regression(Family[Equation]):
@@ -72,7 +74,10 @@ class Regression(Family[Equation]):
 
     def neighbours(self, spec: Equation, fit: Any) -> Iterator[Equation]:
         """List the models one step away."""
-        scan = self.scan(spec, fit)
+        return self.with_other_columns(spec, self.scan(spec, fit))
+
+    def with_other_columns(self, spec: Equation, scan: Scan) -> Iterator[Equation]:
+        """List the models with one more lag, square or deterministic term, or one fewer."""
         yield replace(spec, outcome_lags=with_lag(spec.outcome_lags))
         y = np.log(self.values) if spec.log else self.values
         yield replace(
@@ -162,6 +167,11 @@ class LeastSquares(Regression):
 
     def neighbours(self, spec: Equation, fit: Any) -> Iterator[Equation]:
         """List the models one step away."""
+        scan = self.scan(spec, fit)
+        if spec == self.start and scan.share(np.ones(self.length)) > _CLEAR_SHARE:
+            # A forgotten constant comes first, since a lag or a difference would stand in for it.
+            yield replace(spec, terms=(CONSTANT,))
+            return
         errors = self.likelihood(spec, fit).errors
         more = best_orders(
             errors, np.ones((self.length, 1)), errors, min(self.bound, _LONGEST_JUMP)
@@ -176,14 +186,14 @@ class LeastSquares(Regression):
             yield from self._other_differences(spec)
         if self.can_take_logs:
             yield replace(spec, log=not spec.log)
-        yield from super().neighbours(spec, fit)
+        yield from self.with_other_columns(spec, scan)
 
     def _other_differences(self, spec: Equation) -> Iterator[Equation]:
         if spec.difference:
             yield replace(spec, difference=False, without_constant=False)
         else:
             # A difference takes the place of an AR term near one, and makes a trend a constant.
-            terms = tuple(term for term in spec.terms if term != TREND)
+            terms = tuple(term for term in spec.terms if term.kind != "trend")
             spec = replace(spec, difference=True, ar_errors=0, outcome_lags=(), terms=terms)
         yield replace(spec, without_constant=False)
         # A trend or a season stays as it is, and needs the constant beside it.

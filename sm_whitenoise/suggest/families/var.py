@@ -10,7 +10,13 @@ from sm_whitenoise.suggest.family import Change, Family, up_to
 from sm_whitenoise.suggest.sample import Sample, own_frame, require_unchanged, spread
 from sm_whitenoise.suggest.scan import Scan, best_orders
 from sm_whitenoise.suggest.script import Script, Traced
-from sm_whitenoise.suggest.terms import TREND, Terms, term_changes, term_neighbours, write_terms
+from sm_whitenoise.suggest.terms import (
+    Terms,
+    as_trend_option,
+    term_changes,
+    term_neighbours,
+    write_terms,
+)
 
 
 @dataclass(frozen=True)
@@ -50,9 +56,7 @@ class Var(Family[System]):
     def write(self, spec: System, script: Script) -> Traced:
         """Fit the model."""
         y, X = self.sample.write(script)
-        trend, terms = self.trend, spec.terms
-        if TREND in terms and trend == "c":
-            trend, terms = "ct", tuple(term for term in terms if term != TREND)
+        trend, terms = as_trend_option(self.trend, spec.terms)
         if terms:
             write_terms(terms, script, X := own_frame(script, y, X), self.labels, ["trend"])
         build = script.imported("statsmodels.tsa.api", "VAR")
