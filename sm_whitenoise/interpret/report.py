@@ -145,6 +145,8 @@ def _mean_rows(case: Case) -> Rows:
     mean, resid = case.expansion.removed_mean, case.expansion.resid
     if mean is None:
         return []
+    if abs(mean) < 1e-10 * np.ptp(resid):
+        return [("Mean", "0. If these are a model's residuals, pass the fit instead")]
     text = f"{mean:.4g}, removed before the tests"
     # Values that never change sign are no forecast errors.
     if resid.min() < -mean < resid.max() and is_clear_mean(mean, resid, case.expansion.nobs):

@@ -97,6 +97,13 @@ def test_advice_on_the_variance_does_not_undo_a_regressions_hac_errors():
     assert "Breusch-Godfrey, 1 lag <0.0001" in prose(report)
 
 
+def test_bare_residuals_have_a_mean_of_zero_and_are_sent_back_for_their_fit():
+    y = 5 + iid(100, rng=0)
+    resid = sm.OLS(y, sm.add_constant(np.arange(100))).fit().resid
+    assert "Mean 0. If these are a model's residuals, pass the fit" in prose(check(resid))
+    assert "pass the fit" not in prose(check(y))
+
+
 def test_on_the_lynx_both_tests_are_shown_and_the_evidence_is_mixed():
     lynx = np.log(pytest.importorskip("pmdarima.datasets").load_lynx())
     report = check(AutoReg(lynx, 2).fit(), n_resamples=1999)
