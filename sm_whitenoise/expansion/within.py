@@ -125,6 +125,25 @@ class CorrectedProducts:
         return products
 
 
+def overlap_factors(own: Array, time: Array, lags: int) -> Array:
+    """Return the variance of one entity's sum of q(t, t - h) over the sum of the terms' variances.
+
+    ``own`` (T, k) is the entity's basis, and ``time`` (T,) its times. The result (lags,) is for
+    independent errors of equal variance. It is 1 at a lag with no information.
+    """
+    m = np.eye(len(own)) - own @ own.T
+    inverse, factors = np.linalg.pinv(m * m, 1e-10, hermitian=True), np.ones(lags)
+    for lag in range(1, min(lags, time[-1] - time[0]) + 1):
+        t, s = np.nonzero(time[:, None] - time == lag)
+        mt, ms = m[t], m[s]
+        diagonals = mt * ms
+        covariance = (mt[:, t] * ms[:, s] + mt[:, s] * ms[:, t]) / 2
+        covariance -= diagonals @ inverse @ diagonals.T
+        if covariance.trace() > 1e-9:
+            factors[lag - 1] = covariance.sum() / covariance.trace()
+    return factors
+
+
 class _Variances:
     """Hartley, Rao and Kiefer's unbiased estimate w of each row's variance.
 

@@ -15,6 +15,7 @@ from sm_whitenoise.expansion.clusters import (
 )
 from sm_whitenoise.expansion.dominant import SetAside
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
+from sm_whitenoise.expansion.within import overlap_factors
 from sm_whitenoise.methods.core.base import Evaluation
 from sm_whitenoise.methods.core.draws import Draws, Scoring
 from sm_whitenoise.methods.core.seasons import Seasons
@@ -26,6 +27,7 @@ from sm_whitenoise.statistics.weights import inverse_root
 from sm_whitenoise.support.arguments import check_integer
 
 _CLEAR_SCORE = 2.0
+_LONGEST_OVERLAP = 300
 # From this skewness of the residuals on, the floor under a lag's variance applies in full.
 _FULL_SKEWNESS = 3.0
 
@@ -72,9 +74,7 @@ class PanelOmnibus(Omnibus):
             )
         weights = inverse_root(panel.nobs * sums.variances)
         scoring = Scoring(inverse_root(panel.nobs * _sample_variances(panel, sums)), weights)
-        scheme = Scheme(
-            "wild", 1, "rademacher", self.n_resamples, uncentred=True, cluster=panel.cluster
-        )
+        scheme = Scheme("wild", 1, "signs", self.n_resamples, uncentred=True, cluster=panel.cluster)
         return Draws(panel, lags, 1, scoring, scheme, self.rng, ())
 
     def judge(self, draws: Draws, batches: Iterable[Array]) -> Evaluation:
@@ -123,11 +123,24 @@ def _sample_variances(panel: StandardizedPanel, sums: ClusterSums) -> Array:
     skewness = panel.resid**2 @ panel.resid / len(panel.resid)
     floor = min(skewness**2 / _FULL_SKEWNESS**2, 1.0) * typical * (sums.acf < 0)
     variances = np.maximum(sums.variances, floor)
-    if panel.cluster == "date" or not panel.panel.time_effects:
+    if panel.cluster == "date":
+        return variances * _date_overlap(panel, len(variances))
+    if not panel.panel.time_effects:
         return variances
     # Removing the mean of m entities at each date correlates their sums by 1 / (m - 1)^2.
     per_date = np.mean(np.bincount(panel.panel.period)[panel.panel.period])
     return variances * per_date / max(per_date - 1, 1)
+
+
+def _date_overlap(panel: StandardizedPanel, lags: int) -> Array | float:
+    """Return the factors (lags,) by which several own terms make the dates' sums move together."""
+    own, entity = panel.fitted.own, panel.panel.entity
+    distance = np.where(panel.fitted.informative, np.abs(panel.panel.spans - panel.length), np.inf)
+    rows = np.flatnonzero(entity == distance.argmin())
+    # With a mean alone, or in a long entity, the factors are close to 1.
+    if own.shape[1] < 2 or len(rows) > _LONGEST_OVERLAP:
+        return 1.0
+    return np.maximum(overlap_factors(own[rows], panel.panel.time[rows], lags), 1.0)
 
 
 def _check_enough_clusters(panel: StandardizedPanel, lags: int, signif: float) -> None:

@@ -7,7 +7,7 @@ import pytest
 
 from sm_whitenoise.adapters.panels.reader import expand_panel
 from sm_whitenoise.expansion.clusters import standardize_panel
-from sm_whitenoise.expansion.within import CorrectedProducts, Within, within
+from sm_whitenoise.expansion.within import CorrectedProducts, Within, overlap_factors, within
 from sm_whitenoise.numerics.groups import group_bases
 from sm_whitenoise.resampling.cluster_sums import ClusterProducts
 from tests.panels import literal
@@ -52,6 +52,18 @@ def test_no_variance_enters_the_expectation_of_any_product(name):
     # The products are quadratic, so one error at a time gives the coefficient of its variance.
     for error in np.eye(8):
         assert np.abs(products(error, np.column_stack(DESIGNS[name]))).max() < 1e-5
+
+
+def test_the_overlap_of_dates_is_that_of_the_quadratic_forms():
+    times = np.arange(10)
+    design = np.vander(times, 3).astype(float)
+    # Each product is a quadratic form, whose matrix is read off one pair of errors at a time.
+    units = np.eye(10)
+    forms = np.array([literal.products(a + b, design) for a in units for b in units if a @ b == 0])
+    terms = np.diagonal(forms, 2, axis1=1, axis2=2)
+    expected = np.sum(terms.sum(axis=1) ** 2) / np.sum(terms**2)
+    assert expected > 1.3
+    assert overlap_factors(np.linalg.qr(design)[0], times, 2)[1] == pytest.approx(expected)
 
 
 def test_the_bias_of_persistent_regressors_is_removed():
