@@ -36,6 +36,11 @@ def arima(n, rng, **fault):
     return ARIMA(spoiled(arma(n, [0.5], rng=rng), **fault), order=(1, 0, 0)).fit()
 
 
+def integrated_ma(n, rng, **fault):
+    """Its filter hands a typo on to the next residuals, so that no one of them holds it all."""
+    return ARIMA(spoiled(arma(n, ma=[-0.6], rng=rng).cumsum(), **fault), order=(0, 1, 1)).fit()
+
+
 def var(n, rng, **fault):
     series = np.column_stack([arma(n, [ar], rng=rng) for ar in (0.5, 0.3, -0.2)])
     return VAR(spoiled(series, **fault)).fit(1)
@@ -66,6 +71,7 @@ _FITS = {
     "Mean": (mean, {}),
     "Trend": (regression, {}),
     "ARIMA(1,0,0)": (arima, {"samples": 500, "model_df": 1}),
+    "ARIMA(0,1,1)": (integrated_ma, {"samples": 300, "model_df": 1}),
     "VAR(1)": (var, {"samples": 500, "several": True}),
 }
 DESIGNS = [

@@ -79,7 +79,12 @@ def dominant_row(standardized: StandardizedExpansion) -> int | None:
         values = np.hstack([standardized.series, values])
     row, column = divmod(int(np.abs(values).argmax()), values.shape[1])
     least = max(_LEAST_SHARE * standardized.nobs, _LEAST_SQUARE)
-    if values[row, column] ** 2 <= least:
+    square = values[row, column] ** 2
+    # A recursion spreads a typo in its first value over the next residuals, so they count together.
+    if standardized.has_starting_values and not standardized.squared and not values[:row].any():
+        spread = np.square(values[row : row + _MOST_VALUES, column]).sum()
+        return row if square > _LEAST_SQUARE and spread > least else None
+    if square <= least:
         return None
     return None if _is_in_a_run(values[:, column], row, standardized.has_starting_values) else row
 

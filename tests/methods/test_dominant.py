@@ -192,6 +192,16 @@ def test_many_regressors_alone_make_no_row_dominant():
     assert all(set_aside(fit) is None for fit in fits)
 
 
+def test_a_typo_that_a_recursion_spreads_over_its_first_rows_is_found():
+    shares = []
+    for seed in range(12):
+        fit = ARIMA(spoiled(arma(N, ma=[-0.6], rng=seed).cumsum(), 10, 0), order=(0, 1, 1)).fit()
+        squares = wn.residual_expansion(fit).resid ** 2
+        assert (set_aside(fit) is not None) == (squares[:5].sum() > squares.sum() / 3)
+        shares.append(squares.max() / squares.sum())
+    assert min(shares) < 1 / 3
+
+
 def test_a_run_that_a_recursion_makes_of_its_first_value_is_set_aside():
     rng = np.random.default_rng(1)
     y = spoiled(0.5 * rng.normal(size=N).cumsum() + rng.normal(size=N), 30, 0)
