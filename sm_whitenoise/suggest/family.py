@@ -101,6 +101,10 @@ class Family(ABC, Generic[Spec]):
         """Return whether the optimizer, if there was one, found its optimum."""
         return True
 
+    def needs_refit(self) -> bool:
+        """Return whether the user's model must be fitted as its neighbours are, to compare them."""
+        return False
+
     def choices(self, spec: Spec) -> float:
         """Return how many alternatives a model's dates and lags were picked from."""
         return math.prod(change.choices for change in self.changes(spec))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sm_whitenoise.results.formatting import format_list
 from sm_whitenoise.results.suggestions import Suggestion, Suggestions
 from sm_whitenoise.suggest.search import LEAST_GAIN, Search, Trial, changes
+from sm_whitenoise.suggest.verdict import Verdict
 
 _SHORT_SAMPLE = 50
 _DATED = (
@@ -30,25 +31,33 @@ _COSTS = {
     "trend_break": _DATED,
     "outlier": "Look at the extreme value. If it is a typing error, correct it and start again.",
 }
+_SPOILT = (
+    "The units of your data have spoilt your fit. Build the same model with "
+    "concentrate_scale=True, and fit it again. What follows is about that fit."
+)
 _SEARCHED = (
-    "A model that was found by a search passes its check too easily, and its standard errors are "
-    "too small. Confirm it on new data if you can."
+    "A search flatters the model that it finds: it passes a check too easily, and its standard "
+    "errors are too small. Confirm it on new data if you can."
 )
 
 
-def report(search: Search, trials: list[Trial], subject: str) -> Suggestions:
-    """Return the result of a search whose best models are ``trials``."""
+def report(search: Search, trials: list[Trial], before: Verdict, subject: str) -> Suggestions:
+    """Return the result of a search whose best models are ``trials``.
+
+    ``before`` is the check of the user's own fit, which the search may have had to repeat.
+    """
     bics = changes(search.start, trials)
     ranked = tuple(_suggestion(search, *pair) for pair in zip(trials, bics, strict=True))
     last = trials[0] if trials else search.start
     notes = [*(search.family.notes if trials else ()), *search.verdicts[last].cautions]
+    spoilt = () if before is search.verdicts[search.start] else (_SPOILT,)
     return Suggestions(
         ranked=ranked,
-        check=search.verdicts[search.start].check,
+        check=before.check,
         n_fits=search.n_fits,
         n_failed=search.n_failed,
         subject=subject,
-        advice=tuple(_advice(search, last, ranked)),
+        advice=(*spoilt, *_advice(search, last, ranked)),
         notes=tuple(dict.fromkeys(notes)),
     )
 

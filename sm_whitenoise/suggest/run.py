@@ -1,6 +1,7 @@
 """A call of `suggest_models`, from the user's fit to the result."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -19,7 +20,7 @@ from sm_whitenoise.suggest.family import Family, NotServed
 from sm_whitenoise.suggest.report import report
 from sm_whitenoise.suggest.sample import Sample
 from sm_whitenoise.suggest.script import Script, value_of
-from sm_whitenoise.suggest.search import Search, quietly, scored
+from sm_whitenoise.suggest.search import Search, attempt, quietly, scored
 from sm_whitenoise.suggest.verdict import checked
 from sm_whitenoise.support.arguments import check_periods
 
@@ -56,12 +57,18 @@ def suggest(
                 f"Cannot suggest models for this fit, because it {reason}. {SERVED}"
             ) from None
         _require_time_order(family)
-        start = scored(family, family.start, fit)
-    search = Search(
-        family, start, partial(checked, settings=settings), {start: before}, n_jobs, progress
-    )
+        refitted = attempt(family, family.start) if family.needs_refit() else None
+        start = refitted or scored(family, family.start, fit)
+    check, verdict = partial(checked, settings=settings), before
+    if refitted and not before.passes(with_variance=False):
+        # The model may be right, and only its fit at fault.
+        with quietly(), suppress(WhiteNoiseError):
+            verdict = (
+                again if (again := check(refitted.fit)).passes(with_variance=False) else before
+            )
+    search = Search(family, start, check, {start: verdict}, n_jobs, progress)
     trials = search.run(max_steps)
-    found = report(search, trials, _subject(expansion))
+    found = report(search, trials, before, _subject(expansion))
     warn(search.verdicts[trials[0] if trials else start].cautions)
     return found
 

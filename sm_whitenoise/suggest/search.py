@@ -85,21 +85,31 @@ class Search:
     n_fits: int = 0
     n_failed: int = 0
     ran_out_of_steps: bool = False
-    _tried: set[Any] = field(default_factory=set)
+    _tried: dict[Any, Trial | None] = field(default_factory=dict)
+    """Every model so far. Only one that a later step might still move to keeps its fit."""
     _finalists: list[Trial] = field(default_factory=list)
 
     def run(self, max_steps: int) -> list[Trial]:
         """Return the best model and a few rivals, or nothing if the user's model should stay."""
         path = [self.start]
-        self._tried.add(self.start.spec)
+        self._tried[self.start.spec] = None
         while len(path) <= max_steps and (better := self._step(path[-1], len(path))):
             path.append(better)
+            self._tried[better.spec] = None
         self.ran_out_of_steps = len(path) > max_steps
-        # A model that fails its check wins only if BIC prefers it very strongly.
-        handicaps = [_STRONG_GAIN * (not self.passes(trial)) for trial in path]
-        bics = np.cumsum([0.0, *(changes(old, [new])[0] for old, new in pairwise(path))])
-        best = path[int(np.argmin(bics + handicaps))]
+        best = self._best_of(path)
         return [] if best is self.start else [best, *self._rivals(best)]
+
+    def _best_of(self, path: list[Trial]) -> Trial:
+        """Return the last model on the path that passes, unless a later one is far better.
+
+        If none passes, the steps that AIC took were in vain, and BIC chooses.
+        """
+        passing = [at for at, trial in enumerate(path) if self.passes(trial)]
+        path = path[max(passing, default=0) :]
+        bics = np.cumsum([0.0, *(changes(old, [new])[0] for old, new in pairwise(path))])
+        bics[0] -= _STRONG_GAIN if passing else 0.0
+        return path[int(bics.argmin())]
 
     def _step(self, current: Trial, number: int) -> Trial | None:
         """Return the neighbour to move to, if any."""
@@ -122,7 +132,8 @@ class Search:
         with quietly():
             listed = dict.fromkeys(self.family.neighbours(current.spec, current.fit))
         specs = [spec for spec in listed if spec not in self._tried][:MOST_FITS_PER_STEP]
-        self._tried.update(specs)
+        earlier = [trial for spec in listed if (trial := self._tried.get(spec))]
+        self._tried |= dict.fromkeys(specs)
         # Threaded workers restore each other's warning filters, so the whole batch is covered too.
         with quietly():
             outcomes = run_tasks(
@@ -135,7 +146,9 @@ class Search:
         trials = [trial for trial in outcomes if trial is not None]
         self.n_fits += len(specs)
         self.n_failed += len(specs) - len(trials)
-        return trials
+        for trial in _ranked(current, trials, 0.0, 2 * _FINALISTS, aic=True):
+            self._tried[trial.spec] = trial
+        return earlier + trials
 
     def _is_justified(self, current: Trial, trial: Trial) -> bool:
         """Return whether a model that passes may be left for this one.
@@ -169,14 +182,15 @@ class Search:
                     self.verdicts[trial] = self.check(trial.fit)
             except WhiteNoiseError:
                 self.n_failed += 1
+                self._tried[trial.spec] = None
                 self._finalists = [other for other in self._finalists if other is not trial]
                 return False
         return True
 
     def _rivals(self, best: Trial) -> list[Trial]:
-        """Return the best other explanations: models that are not the best plus something more."""
-        chosen = [best]
-        for trial in _ranked(self.start, self._finalists, LEAST_GAIN, len(self._finalists)):
+        """Return other models that gain half as much, and are not the best plus something more."""
+        chosen, gain = [best], max(LEAST_GAIN, -changes(self.start, [best])[0] / 2)
+        for trial in _ranked(self.start, self._finalists, gain, len(self._finalists)):
             is_other = not any(self._kinds(each) <= self._kinds(trial) for each in chosen)
             if is_other and len(chosen) < _SUGGESTIONS and self._can_be_checked(trial):
                 chosen.append(trial)

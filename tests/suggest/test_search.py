@@ -130,6 +130,27 @@ def test_returns_get_an_asymmetric_garch_whatever_their_scale(sp500):
     assert percent.bic_change == pytest.approx(share.bic_change, abs=0.5)
 
 
+@pytest.mark.parametrize("scale", [1e-4, 1e7])
+def test_an_arima_search_survives_awkward_units(scale):
+    y = scale * (100 + processes.arma(120, ar=[0.6], rng=4).cumsum())
+    assert suggested(ARIMA(y, order=(0, 1, 0)).fit()).best.description == "Add AR lag 1"
+
+
+def test_a_right_model_that_its_units_spoil_gets_a_remedy_that_works():
+    y = 1e7 * (100 + processes.arma(120, ar=[0.5], ma=[0.6], rng=4).cumsum())
+    found = suggested(ARIMA(y, order=(1, 1, 1)).fit())
+    assert (found.check.levels.conclusion, found.best) == ("reject", None)
+    assert "concentrate_scale=True" in found.advice[0]
+    mended = ARIMA(y, order=(1, 1, 1), concentrate_scale=True).fit()
+    assert check_residuals(mended, rng=0).levels.conclusion == "fail to reject"
+
+
+def test_aic_can_move_to_a_model_that_an_earlier_step_fitted():
+    data = sm.datasets.macrodata.load_pandas().data[["infl", "unemp", "tbilrate"]]
+    best = suggested(VAR(data).fit(1)).best
+    assert (best.fit.k_ar > 2, best.check.levels.conclusion) == (True, "fail to reject")
+
+
 def test_overdispersion_does_not_make_terms_look_useful():
     y = np.random.default_rng(0).negative_binomial(np.exp(3 + 0.3 * x) / 19, 0.05)
     assert suggested(sm.GLM(y, X, sm.families.Poisson()).fit()).best is None

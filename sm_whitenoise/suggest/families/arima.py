@@ -27,6 +27,8 @@ from sm_whitenoise.suggest.terms import Terms, is_dated, term_changes, term_neig
 MAX_ITERATIONS = 200
 # The cost of a fit grows with the cube of its longest lag. Longer seasons get Fourier terms.
 _LONGEST_LAG = 24
+# The limits of a typical change in y, and of that change times the largest value.
+_TINY, _LARGE = 1e-2, 1e5
 _TRENDS = {(): "n", (0,): "c", (1,): "t", (0, 1): "ct"}
 _DEFAULTS = {
     "enforce_stationarity": True,
@@ -179,6 +181,8 @@ class Arima(Family[Orders]):
             int(at in powers) for at in range(powers[-1] + 1)
         ]
         options |= self.options
+        if self._needs_concentrating(spec, X is not None):
+            options["concentrate_scale"] = True
         data = (y,) if X is None else (y, X)
         if self.from_pmdarima:
             model = script.module("pm").ARIMA(
@@ -196,14 +200,35 @@ class Arima(Family[Orders]):
             return model.fit_constrained(self.fixed, **settings, **self.covariance)
         return model.fit(**settings, **self.covariance)
 
+    def _needs_concentrating(self, spec: Orders, has_regressors: bool) -> bool:
+        """Return whether the units of y would spoil a fit, unless the variance is solved for.
+
+        The optimizer's steps are too coarse for tiny errors. And a differenced model starts its
+        filter with a variance of 1e6, which is too small for large values.
+        """
+        lags = spec.ar + spec.ma + spec.seasonal_ar + spec.seasonal_ma
+        if self.fixed or not (lags or spec.powers or has_regressors):
+            return False
+        y = np.log(self.values) if spec.log else self.values
+        y = y[np.isfinite(y)]
+        size = np.diff(y).std()
+        return bool(size < _TINY or (spec.differences and size * np.abs(y).max() > _LARGE))
+
+    def needs_refit(self) -> bool:
+        """Return whether the units of y have spoilt the likelihood of the user's own fit."""
+        is_concentrated = "concentrate_scale" in self.options
+        has_regressors = self.sample.X is not None
+        return not is_concentrated and self._needs_concentrating(self.start, has_regressors)
+
     def likelihood(self, spec: Orders, fit: Any) -> Likelihood:
         """Return the Kalman filter's likelihood."""
         found = one_step(fit, self.length)
         return replace(found, remainder=found.remainder + self.log_jacobian(spec.log))
 
     def n_params(self, fit: Any) -> int:
-        """Count the free parameters."""
-        return len(_results(fit).params) - len(self.fixed)
+        """Count the free parameters, and the variance even where it is solved for."""
+        results = _results(fit)
+        return len(results.params) + int(results.model.concentrate_scale) - len(self.fixed)
 
     def converged(self, fit: Any) -> bool:
         """Ask the optimizer."""
