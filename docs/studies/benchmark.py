@@ -12,6 +12,8 @@ import pandas as pd
 import statsmodels.api as sm
 from arch import arch_model
 from arch.data import sp500
+from benchmark_panels import panel_rows
+from benchmark_suggestions import suggestion_rows
 from report import MANUAL, parse_options, publish
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.api import ARIMA, VAR
@@ -26,11 +28,23 @@ from sm_whitenoise import (
 from sm_whitenoise.methods.maxcorr import MaxCorrelation
 from sm_whitenoise.processes import arma, garch, iid
 
+BURST_SECONDS = 0.02
 
-def seconds(*functions, repeats):
-    """Time the functions in turns, so that a busy moment slows each alike."""
-    rounds = [[timeit.timeit(call, number=1) for call in functions] for _ in range(repeats)]
-    return np.min(rounds, axis=0)
+
+def seconds(*functions, repeats, burst=BURST_SECONDS):
+    """Return each function's best time. They take turns, so that a busy moment slows each alike.
+
+    A turn is a burst of calls. A short call is far slower just after other code has filled the
+    processor's caches, so single calls in turn would flatter the longer of two functions.
+    """
+
+    def turn(call):
+        times = [timeit.timeit(call, number=1)]
+        while sum(times) < burst:
+            times.append(timeit.timeit(call, number=1))
+        return min(times)
+
+    return np.min([[turn(call) for call in functions] for _ in range(repeats)], axis=0)
 
 
 def megabytes(function):
@@ -45,8 +59,8 @@ def duration(value):
     return f"{value:.3g} s" if value >= 1 else f"{1000 * value:.3g} ms"
 
 
-def row(work, ours, baseline, theirs, repeats, per=(1, 1), memory=True):
-    own, other = seconds(ours, theirs, repeats=repeats) / per
+def row(work, ours, baseline, theirs, repeats, per=(1, 1), memory=True, **method):
+    own, other = seconds(ours, theirs, repeats=repeats, **method) / per
     return {
         "Work": work,
         "Time": duration(own),
@@ -62,6 +76,9 @@ def series_rows(shrink):
     for x, repeats in ((small, 300 // shrink), (large, 5)):
         test, classical = partial(whitenoise_test, x), partial(acorr_ljungbox, x, 10)
         yield row(f"Series, n = {len(x):,}", test, "`acorr_ljungbox(x, 10)`", classical, repeats)
+    test, classical = partial(whitenoise_test, small), partial(acorr_ljungbox, small, 10)
+    work = "Series, n = 1,000, single calls in turn"
+    yield row(work, test, "`acorr_ljungbox(x, 10)`", classical, 300 // shrink, burst=0)
     tenth = partial(whitenoise_test, large)
     yield row(
         f"Series, n = {len(huge):,}", partial(whitenoise_test, huge), "a tenth of it", tenth, 9
@@ -101,8 +118,8 @@ def fit_rows(shrink):
     y, returns = arma(1000, [0.6], [0.3], rng=0), garch(1000, rng=0)
     yield beside_fit("ARMA(1,1), n = 1,000", lambda: ARIMA(y, order=(1, 0, 1)).fit(), 40)
     fit = ARIMA(y, order=(1, 0, 1)).fit()
-    check, default = partial(check_residuals, fit), partial(whitenoise_test, fit)
-    yield row("`check_residuals` on that fit", check, "the default", default, 100 // shrink)
+    check, refit = partial(check_residuals, fit), lambda: ARIMA(y, order=(1, 0, 1)).fit()
+    yield row("`check_residuals` on that fit", check, "the fit", refit, 40 // shrink)
     yield beside_fit("GARCH(1,1), n = 1,000", lambda: arch_model(returns).fit(disp="off"), 40)
     var = VAR(iid(20_000, rng=0).reshape(1000, 20)).fit(2)
     work, joint = "VAR(2) of 20 series, n = 1,000", partial(whitenoise_test, var)
@@ -119,12 +136,13 @@ def fit_rows(shrink):
 
 
 def batch_rows(shrink):
-    frame = pd.DataFrame(iid(1_200_000 // shrink, rng=0).reshape(120, -1))
+    months = pd.date_range("2000-01-01", periods=120, freq="MS")
+    frame = pd.DataFrame(iid(1_200_000 // shrink, rng=0).reshape(120, -1), months)
 
     def loop():
         return [acorr_ljungbox(series, 10) for _, series in frame.items()]
 
-    work = f"A table of {frame.shape[1]:,} series of 120"
+    work = f"A table of {frame.shape[1]:,} series of 120 months"
     table = partial(whitenoise_table, frame, progress=False)
     yield row(work, table, "an `acorr_ljungbox` loop", loop, 2, memory=False)
 
@@ -158,8 +176,9 @@ def batch_rows(shrink):
 def run(options):
     shrink = 10 if options.quick else 1
     warnings.simplefilter("ignore")
-    frame = pd.DataFrame([*series_rows(shrink), *fit_rows(shrink), *batch_rows(shrink)])
-    publish("speed", "benchmark", frame, options.quick)
+    rows = [*series_rows(shrink), *fit_rows(shrink), *panel_rows(shrink, row)]
+    rows += [*suggestion_rows(shrink, row, duration), *batch_rows(shrink)]
+    publish("speed", "benchmark", pd.DataFrame(rows), options.quick)
 
 
 if __name__ == "__main__":

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import partial
 
-import added
 import alternatives
 import dominant_values
 import fitted_models
 import forecast_errors
+import held_out
 import numpy as np
 import other_fits
 import panels
@@ -86,10 +86,10 @@ _TEXTBOOK = (OMNIBUS, DEFAULT, LJUNG_BOX, BREUSCH_GODFREY)
 _SEVERAL = (OMNIBUS, STUDENTIZED, BOOTSTRAPPED, FIXED_LAGS, PORTMANTEAU)
 
 TABLES = [
-    Table("size", white_noise.DESIGNS + added.WHITE_NOISE, (*_ONE, LJUNG_BOX), (FLAGGED, NOTED)),
+    Table("size", white_noise.DESIGNS + held_out.WHITE_NOISE, (*_ONE, LJUNG_BOX), (FLAGGED, NOTED)),
     Table(
         "power",
-        alternatives.DESIGNS + added.ALTERNATIVES,
+        alternatives.DESIGNS + held_out.ALTERNATIVES,
         (*_ONE, LJUNG_BOX),
         (SHORTFALL, SILENT),
         has_means=True,
@@ -99,7 +99,9 @@ TABLES = [
     Table(
         "forecast-errors", forecast_errors.DESIGNS, (DEFAULT, STUDENTIZED, BOOTSTRAPPED), (FLAGGED,)
     ),
-    Table("fits", fitted_models.DESIGNS + added.FITS, (*_ONE, UNCORRECTED, LJUNG_BOX), (FLAGGED,)),
+    Table(
+        "fits", fitted_models.DESIGNS + held_out.FITS, (*_ONE, UNCORRECTED, LJUNG_BOX), (FLAGGED,)
+    ),
     Table(
         "other-fits",
         _designs(other_fits.DESIGNS),

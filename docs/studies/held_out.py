@@ -81,20 +81,18 @@ def quiet_weekends(n, rng):
 
 
 FITS = [
-    Design("Added: daily sales on weekdays and promotions", 730, daily_sales),
-    Design("Added: quarterly ARX, falling variance, an outlier", 160, quarterly_growth, model_df=1),
+    Design("Daily sales on weekdays and promotions", 730, daily_sales),
+    Design("Quarterly ARX, falling variance, an outlier", 160, quarterly_growth, model_df=1),
 ]
 WHITE_NOISE = [
-    Design("Added: weekly intermittent demand", 156, intermittent_demand),
-    Design("Added: hourly returns, periodic volatility and jumps", 672, hourly_returns),
-    Design("Added: daily returns, calm and crisis, 4% missing", 750, calm_and_crisis),
+    Design("Weekly intermittent demand", 156, intermittent_demand),
+    Design("Hourly returns, periodic volatility and jumps", 672, hourly_returns),
+    Design("Daily returns, calm and crisis, 4% missing", 750, calm_and_crisis),
 ]
 ALTERNATIVES = [
-    Design(
-        "Added: bid-ask bounce, stochastic volatility", 1000, bid_ask_bounce, ljung_box_valid=False
-    ),
-    Design("Added: long memory, d = 0.1", 400, long_memory),
-    Design("Added: trading days left out of a monthly trend", 180, trading_days),
-    Design("Added: AR(1) on an AR(1) measured with error", 150, measurement_error, model_df=1),
-    Design("Added: daily counts, 15% lower at weekends", 364, quiet_weekends),
+    Design("Bid-ask bounce, stochastic volatility", 1000, bid_ask_bounce, ljung_box_valid=False),
+    Design("Long memory, d = 0.1", 400, long_memory),
+    Design("Trading days left out of a monthly trend", 180, trading_days),
+    Design("AR(1) on an AR(1) measured with error", 150, measurement_error, model_df=1),
+    Design("Daily counts, 15% lower at weekends", 364, quiet_weekends),
 ]
