@@ -2,8 +2,7 @@
 
 from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.results.suggestions import Suggestions
-from sm_whitenoise.suggest.families import SERVED
-from sm_whitenoise.suggest.run import suggest
+from sm_whitenoise.suggest import SERVED
 from sm_whitenoise.support.arguments import check_integer
 from sm_whitenoise.support.parallel import check_jobs
 from sm_whitenoise.support.seeds import RandomSource, root_seed
@@ -80,6 +79,9 @@ def suggest_models(
     >>> best.kinds, best.dates, best.check.levels.conclusion
     (('level_shift',), (1899,), 'fail to reject')
     """
+    # The search needs parts of SciPy that take longer to import than most tests take to run.
+    from sm_whitenoise.suggest.run import suggest
+
     check_jobs(n_jobs)
     settings = {"period": period, "signif": signif, "rng": root_seed(rng)}
     return suggest(fit, settings, check_integer("max_steps", max_steps), n_jobs, progress)

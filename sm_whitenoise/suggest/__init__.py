@@ -4,3 +4,10 @@
 the neighbours of one kind of model and fits them, through a `script` that also records the code.
 `terms` and `scan` find trends, seasons and dates for every family, and `report` words the result.
 """
+
+SERVED = (
+    "suggest_models serves one series, or the fitted result of one of these: OLS, WLS or GLSAR; "
+    "GLM, Poisson, NegativeBinomial, Logit or Probit; AutoReg, ARDL or VAR; ARIMA or SARIMAX, also "
+    "from pmdarima; ETSModel; or an ARCH, GARCH or EGARCH model from arch. It does not serve "
+    "panels."
+)

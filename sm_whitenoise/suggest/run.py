@@ -14,7 +14,8 @@ from sm_whitenoise.adapters.dispatch import expand, is_series
 from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.results.suggestions import Suggestions
-from sm_whitenoise.suggest.families import SERVED, builder_for
+from sm_whitenoise.suggest import SERVED
+from sm_whitenoise.suggest.families import builder_for
 from sm_whitenoise.suggest.families.arima import Arima
 from sm_whitenoise.suggest.family import Family, NotServed
 from sm_whitenoise.suggest.report import report

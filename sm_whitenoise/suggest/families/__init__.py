@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from sm_whitenoise.suggest import SERVED
 from sm_whitenoise.suggest.families.arima import Arima
 from sm_whitenoise.suggest.families.autoregression import Autoregression
 from sm_whitenoise.suggest.families.garch import Garch
@@ -14,12 +15,6 @@ from sm_whitenoise.suggest.family import Family
 
 Builder = Callable[[Any, Sequence[int]], Family[Any]]
 
-SERVED = (
-    "suggest_models serves one series, or the fitted result of one of these: OLS, WLS or GLSAR; "
-    "GLM, Poisson, NegativeBinomial, Logit or Probit; AutoReg, ARDL or VAR; ARIMA or SARIMAX, also "
-    "from pmdarima; ETSModel; or an ARCH, GARCH or EGARCH model from arch. It does not serve "
-    "panels."
-)
 # Only these very classes are served: a subclass may fit in a way that the code would not repeat.
 _STATSMODELS: dict[str, Builder] = {
     **dict.fromkeys(("OLS", "WLS", "GLSAR"), LeastSquares),
