@@ -224,7 +224,7 @@ def _next_step(case: PanelCase) -> tuple[str, str]:
 def about(standardized: StandardizedPanel, lags: int) -> Rows:
     """Return the rows that describe the panel, and how it was tested."""
     panel, cluster = standardized.panel, standardized.cluster
-    periods = panel.period_labels[np.bincount(panel.period) > 0]
+    periods = panel.period_labels[np.flatnonzero(np.bincount(panel.period))]
     entities, first, last = panel.entity_labels, format_label(periods[0]), format_label(periods[-1])
     entity, time = (
         f" ({format_label(name)})" if name else "" for name in (entities.name, periods.name)

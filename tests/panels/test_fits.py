@@ -106,7 +106,7 @@ def test_weights_are_those_of_weighted_least_squares():
 
 
 def test_a_row_without_weight_is_a_gap():
-    weights = (np.arange(len(WHOLE)) % 9 > 0).astype(float)
+    weights = 1.0 * (np.arange(len(WHOLE)) % 9 > 0) * (WHOLE["year"] < 2007)
     weighted = smf.wls("y ~ x + C(firm)", WHOLE, weights=weights).fit()
     dropped = smf.ols("y ~ x + C(firm)", WHOLE[weights > 0]).fit()
     assert run(weighted, KEYS).statistic == pytest.approx(run(dropped, KEYS).statistic)
