@@ -39,11 +39,12 @@ def rejected(collection, kind, count):
 
 
 def forecast(suggestion, series):
-    """Run the suggestion's code on the series with empty rows added, as the manual advises."""
+    """Build the suggested model on the series with empty rows added, and keep its estimates."""
     y = dated(np.r_[series.x, np.full(series.h, np.nan)], series.type)
     variables = {"y": y}
-    exec(suggestion.code.rpartition("\n")[0].partition("\nnew = ")[0], variables)
-    values = variables["model"].filter(suggestion.fit.params).fittedvalues.to_numpy()[-series.h :]
+    exec(suggestion.code.partition("\nnew = ")[0], variables)
+    fitted = variables["new_model"].filter(suggestion.fit.params).fittedvalues
+    values = fitted.to_numpy()[-series.h :]
     return np.exp(values) if "log" in suggestion.kinds else values
 
 
@@ -82,7 +83,7 @@ def m3_table(options):
         for kind, count in COUNTS.items()
         for series in rejected(M3, kind, 1 if options.quick else count)
     ]
-    # The first call compiles parts of statsforecast, which would count against it.
+    # The first call pays for imports, which would count against whichever method made them.
     one_series(chosen[0])
     frame = pd.DataFrame(Parallel(options.jobs)(delayed(one_series)(each) for each in chosen))
     parts = [*frame.groupby("kind", sort=False), ("all", frame)]

@@ -7,9 +7,11 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
+from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.results.formatting import format_lags, format_list
 from sm_whitenoise.statistics.lag_selection import default_max_lag
+from sm_whitenoise.suggest import SERVED
 from sm_whitenoise.suggest.criterion import Likelihood
 from sm_whitenoise.suggest.script import Script, Traced
 
@@ -53,8 +55,9 @@ class Change(NamedTuple):
 LOGS = Change("log", "take logs of the outcome")
 
 
-class NotServed(Exception):
-    """The model is of a family that is served, but has a feature that cannot be kept."""
+def not_served(reason: str) -> WhiteNoiseError:
+    """Return the error for a model with a feature that its neighbours could not keep."""
+    return WhiteNoiseError(f"Cannot suggest models for this fit, because it {reason}. {SERVED}")
 
 
 class Family(ABC, Generic[Spec]):
@@ -99,7 +102,7 @@ class Family(ABC, Generic[Spec]):
 
     def converged(self, fit: Any) -> bool:
         """Return whether the optimizer, if there was one, found its optimum."""
-        return True
+        return bool((getattr(fit, "mle_retvals", None) or {}).get("converged", True))
 
     def needs_refit(self) -> bool:
         """Return whether the user's model must be fitted as its neighbours are, to compare them."""

@@ -17,7 +17,7 @@ from sm_whitenoise.results.suggestions import Suggestions
 from sm_whitenoise.suggest import SERVED
 from sm_whitenoise.suggest.families import builder_for
 from sm_whitenoise.suggest.families.arima import Arima
-from sm_whitenoise.suggest.family import Family, NotServed
+from sm_whitenoise.suggest.family import Family
 from sm_whitenoise.suggest.report import report
 from sm_whitenoise.suggest.sample import Sample
 from sm_whitenoise.suggest.script import Script, value_of
@@ -49,14 +49,7 @@ def suggest(
     before = checked(fit, settings)
     periods = _periods(expansion, settings["period"])
     with quietly():
-        try:
-            family, fit = (
-                _white_noise(fit, periods) if build is None else (build(fit, periods), fit)
-            )
-        except NotServed as reason:
-            raise WhiteNoiseError(
-                f"Cannot suggest models for this fit, because it {reason}. {SERVED}"
-            ) from None
+        family, fit = _white_noise(fit, periods) if build is None else (build(fit, periods), fit)
         _require_time_order(family)
         refitted = attempt(family, family.start) if family.needs_refit() else None
         start = refitted or scored(family, family.start, fit)
@@ -64,9 +57,8 @@ def suggest(
     if refitted and not before.passes(with_variance=False):
         # The model may be right, and only its fit at fault.
         with quietly(), suppress(WhiteNoiseError):
-            verdict = (
-                again if (again := check(refitted.fit)).passes(with_variance=False) else before
-            )
+            if (again := check(refitted.fit)).passes(with_variance=False):
+                verdict = again
     search = Search(family, start, check, {start: verdict}, n_jobs, progress)
     trials = search.run(max_steps)
     found = report(search, trials, before, _subject(expansion))

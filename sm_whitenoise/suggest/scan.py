@@ -49,7 +49,7 @@ class Scan:
         self.differenced = differenced
         resid = resid.reshape(len(resid), -1)
         self.rows: Mask = np.isfinite(resid.sum(axis=1))
-        self._given = (resid, design, weights, ar, ma)
+        self._resid, self._design = resid, design
         self._filter = tuple(np.ones(1) if part is None else part for part in (ar, ma))
         self._weights = np.where(self.rows, weights, 0.0)
         self._basis = basis(np.where(self.rows[:, None], design, 0.0))
@@ -62,8 +62,8 @@ class Scan:
 
     def with_column(self, column: Array) -> "Scan":
         """Return the scan of the model that has this regressor too."""
-        resid, design, *rest = self._given
-        return Scan(resid, np.column_stack([design, self._whitened(column)]), *rest)  # type: ignore[arg-type]
+        design = np.column_stack([self._design, self._whitened(column)])
+        return Scan(self._resid, design, self._weights, *self._filter, differenced=self.differenced)
 
     def share(self, column: Array) -> float:
         """Return the share of the sum of squares that this regressor would explain."""

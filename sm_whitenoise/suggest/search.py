@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.numerics import Array
 from sm_whitenoise.suggest import criterion
 from sm_whitenoise.suggest.criterion import Score
 from sm_whitenoise.suggest.family import Family
@@ -165,6 +166,7 @@ class Search:
         kinds = {change.kind for change in after if change not in before} - {"fewer_terms"}
         if trial.score.n_params < current.score.n_params:
             return set(kinds - {change.kind for change in before})
+        # A step that undoes a removal adds terms too.
         return set(kinds) or {"fewer_terms"}
 
     def passes(self, trial: Trial) -> bool:
@@ -200,7 +202,7 @@ class Search:
         return {change.kind for change in self.family.changes(trial.spec)}
 
 
-def changes(base: Trial, trials: Sequence[Trial], *, aic: bool = False) -> Any:
+def changes(base: Trial, trials: Sequence[Trial], *, aic: bool = False) -> Array:
     """Return each trial's BIC, or AIC, less that of ``base``, on the rows that they all share."""
     return criterion.changes(base.score, [trial.score for trial in trials], aic=aic)
 

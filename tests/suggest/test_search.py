@@ -198,6 +198,14 @@ def test_the_result_pickles(nile):
     assert again.best.fit.params.equals(found.best.fit.params)
 
 
+def test_a_formula_that_gains_logs_and_lags_pickles():
+    data = pd.DataFrame({"y": np.exp(x + processes.arma(120, ar=[0.6], rng=3)), "x": x})
+    found = suggested(smf.ols("y ~ x", data).fit())
+    assert "np.log(y)" in found.best.code
+    again = pickle.loads(pickle.dumps(found))
+    np.testing.assert_allclose(again.best.fit.predict(data), found.best.fit.predict(data))
+
+
 def test_failures_are_skipped_counted_and_silent(sunspots, monkeypatch):
     def fail(self, spec, script):
         warnings.warn("noise", stacklevel=1)

@@ -8,7 +8,7 @@ from sm_whitenoise.suggest.families.arima import Arima
 from sm_whitenoise.suggest.families.autoregression import Autoregression
 from sm_whitenoise.suggest.families.garch import Garch
 from sm_whitenoise.suggest.families.glm import Glm
-from sm_whitenoise.suggest.families.regression import LeastSquares
+from sm_whitenoise.suggest.families.least_squares import LeastSquares
 from sm_whitenoise.suggest.families.smoothing import Smoothing
 from sm_whitenoise.suggest.families.var import Var
 from sm_whitenoise.suggest.family import Family

@@ -13,9 +13,10 @@ from sm_whitenoise.suggest.family import (
     LOGS,
     Change,
     Family,
+    Kind,
     Lags,
-    NotServed,
     lag_argument,
+    not_served,
     up_to,
     with_lag,
 )
@@ -78,7 +79,7 @@ class Arima(Family[Orders]):
         results = _results(fit)
         model = results.model
         if model.state_regression:
-            raise NotServed("keeps its regression coefficients in its state")
+            raise not_served("keeps its regression coefficients in its state")
         # ARIMA regresses the series on its trend; SARIMAX puts the trend after the differences.
         self.is_arima = "statsmodels.tsa.arima.model.ARIMA" in class_paths(model)
         self.sample = sample or _sample(model, self.is_arima)
@@ -132,8 +133,8 @@ class Arima(Family[Orders]):
             yield from filter(self._is_valid, (replace(spec, **move) for move in moves))
         peak = peak_lag(errors, min(self.bound, _LONGEST_LAG))
         if peak is not None and peak != self.season:
-            jumps = ({"ar": with_lag(spec.ar, peak)}, {"ma": with_lag(spec.ma, peak)})
-            yield from filter(self._is_valid, (replace(spec, **jump) for jump in jumps))  # type: ignore[arg-type]
+            ar, ma = with_lag(spec.ar, peak), with_lag(spec.ma, peak)
+            yield from filter(self._is_valid, (replace(spec, ar=ar), replace(spec, ma=ma)))
 
     def _long_autoregression(self, spec: Orders) -> Iterator[Orders]:
         """Jump to the best pure AR order, since one lag at a time can stall on the way."""
@@ -188,14 +189,14 @@ class Arima(Family[Orders]):
             model = script.module("pm").ARIMA(
                 **options, with_intercept=False, maxiter=MAX_ITERATIONS
             )
-            return script.let("model", model).fit(*data, **self.covariance)
+            return script.let("new_model", model).fit(*data, **self.covariance)
         if self.is_arima:
             build = script.imported("statsmodels.tsa.arima.model", "ARIMA")
             settings: dict[str, Any] = {"method_kwargs": {"maxiter": MAX_ITERATIONS}}
         else:
             build = script.imported("statsmodels.tsa.statespace.sarimax", "SARIMAX")
             settings = {"maxiter": MAX_ITERATIONS, "disp": False}
-        model = script.let("model", build(*data, **options))
+        model = script.let("new_model", build(*data, **options))
         if self.fixed:
             return model.fit_constrained(self.fixed, **settings, **self.covariance)
         return model.fit(**settings, **self.covariance)
@@ -232,7 +233,7 @@ class Arima(Family[Orders]):
 
     def converged(self, fit: Any) -> bool:
         """Ask the optimizer."""
-        return optimizer_converged(_results(fit))
+        return super().converged(_results(fit))
 
     def changes(self, spec: Orders) -> list[Change]:
         """Say how a model differs from the user's."""
@@ -247,11 +248,8 @@ class Arima(Family[Orders]):
             found.append(Change("seasonal_difference", words))
         found += self.lag_changes("ar", "AR {}", start.ar, spec.ar)
         found += self.lag_changes("ma", "MA {}", start.ma, spec.ma)
-        for kind, name in (("seasonal_ar", "seasonal AR {}"), ("seasonal_ma", "seasonal MA {}")):
-            lags = (
-                tuple(self.season * lag for lag in getattr(each, kind)) for each in (start, spec)
-            )
-            found += [each._replace(choices=1) for each in self.lag_changes(kind, name, *lags)]  # type: ignore[arg-type]
+        found += self._seasonal_changes("seasonal_ar", "AR", start.seasonal_ar, spec.seasonal_ar)
+        found += self._seasonal_changes("seasonal_ma", "MA", start.seasonal_ma, spec.seasonal_ma)
         for power in sorted(set(spec.powers) - set(start.powers)):
             name = (
                 "a constant" if not power else "a drift" if spec.differences else "a linear trend"
@@ -260,6 +258,12 @@ class Arima(Family[Orders]):
         if any(power >= spec.differences for power in set(start.powers) - set(spec.powers)):
             found.append(Change("fewer_terms", "drop the trend"))
         return found + term_changes(spec.terms, self.labels)
+
+    def _seasonal_changes(self, kind: Kind, name: str, *lags: Lags) -> list[Change]:
+        """Name seasonal lags in rows. The season is known, so they were not searched for."""
+        before, after = (tuple(self.season * lag for lag in each) for each in lags)
+        found = self.lag_changes(kind, f"seasonal {name} {{}}", before, after)
+        return [change._replace(choices=1) for change in found]
 
 
 def _results(fit: Any) -> Any:
@@ -276,11 +280,6 @@ def _sample(model: Any, is_arima: bool) -> Sample:
     count = 0 if X is None else np.size(X) // len(X)
     names = [f"x{number + 1}" for number in range(count)]
     return Sample.of(model, y, X if count else None, names)
-
-
-def optimizer_converged(results: Any) -> bool:
-    """Return whether a statsmodels optimizer converged. With nothing to estimate there is none."""
-    return bool((getattr(results, "mle_retvals", None) or {}).get("converged", True))
 
 
 def one_step(fit: Any, length: int) -> Likelihood:

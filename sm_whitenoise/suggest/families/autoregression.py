@@ -133,7 +133,7 @@ class Autoregression(Family[Dynamics]):
         if self.deterministic is not None:
             options["deterministic"] = script.given("deterministic", self.deterministic)
         build = script.imported("statsmodels.tsa.api", "ARDL" if self.is_ardl else "AutoReg")
-        return script.let("model", build(y, **options, **self.options)).fit(**self.settings)
+        return script.let("new_model", build(y, **options, **self.options)).fit(**self.settings)
 
     def _ardl_regressors(
         self, spec: Dynamics, terms: Terms, script: Script, y: Traced, X: Traced | None

@@ -12,8 +12,8 @@ from sm_whitenoise.suggest.family import (
     Change,
     Family,
     Lags,
-    NotServed,
     lag_argument,
+    not_served,
     with_lag,
 )
 from sm_whitenoise.suggest.sample import Sample
@@ -55,19 +55,19 @@ class Garch(Family[Volatility]):
             type(each).__name__ for each in (model, process, model.distribution)
         )
         if not hasattr(fit, "convergence_flag"):
-            raise NotServed("has fixed parameters, not estimated ones")
+            raise not_served("has fixed parameters, not estimated ones")
         for name, served in ((self.mean, _MEANS), (kind, _PROCESSES), (law, _LAWS)):
             if name not in served:
-                raise NotServed(f"uses {name}")
+                raise not_served(f"uses {name}")
         if self.mean == "HARX" and model.lags is not None and model._lags[0].any():
-            raise NotServed("has rotated lags, or ranges of lags")
+            raise not_served("has rotated lags, or ranges of lags")
         X = getattr(model, "_x_original", model.x)
         names = [] if X is None else list(model._x_names)
         self.sample = Sample(*copy.deepcopy((model.y, X)), names)
         super().__init__(self.sample.values, self.sample.labels, periods)
         lags = () if model.lags is None else tuple(sorted(map(int, model._lags[1])))
-        orders = (getattr(process, name, 0) for name in "poq")
-        self.start = Volatility(lags, *orders, kind == "EGARCH", law)  # type: ignore[call-arg, arg-type]
+        p, o, q = (getattr(process, name, 0) for name in "poq")
+        self.start = Volatility(lags, p, o, q, kind == "EGARCH", law)
         self.constant, self.power = model.constant, getattr(process, "power", 2.0)
         self.hold_back, self.rescale = model.hold_back, model.rescale
         first = fit.fit_start - model._hold_back
@@ -114,7 +114,7 @@ class Garch(Family[Volatility]):
         options["distribution"] = part(spec.law)()
         if self.rescale is not None:
             options["rescale"] = self.rescale
-        model = script.let("model", part(mean)(*((y,) if X is None else (y, X)), **options))
+        model = script.let("new_model", part(mean)(*((y,) if X is None else (y, X)), **options))
         return model.fit(disp="off", **self.settings)
 
     def likelihood(self, spec: Volatility, fit: Any) -> Likelihood:

@@ -9,8 +9,8 @@ from sm_whitenoise.adapters.common.fits import unwrapped
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.suggest.criterion import Likelihood
 from sm_whitenoise.suggest.families.regression import Regression
-from sm_whitenoise.suggest.family import NotServed
-from sm_whitenoise.suggest.interfaces import Equation
+from sm_whitenoise.suggest.family import not_served
+from sm_whitenoise.suggest.interfaces.base import Equation
 from sm_whitenoise.suggest.scan import Scan
 from sm_whitenoise.suggest.script import Script, Traced
 
@@ -23,7 +23,7 @@ class Glm(Regression):
     def __init__(self, fit: Any, periods: Sequence[int]) -> None:
         model = fit.model
         if np.shape(model.data.orig_endog)[1:] > (1,):
-            raise NotServed(
+            raise not_served(
                 "has two columns for its outcome. Give it the share of successes instead, with "
                 "the number of trials as var_weights"
             )
@@ -56,7 +56,7 @@ class Glm(Regression):
         if self.name == "GLM":
             options["family"] = self._written_law(script)
         model = self.data.model(self.name, spec, script, self.past(script), **options)
-        return script.let("model", model).fit(**self.settings)
+        return script.let("new_model", model).fit(**self.settings)
 
     def _written_law(self, script: Script) -> Traced:
         families, law, link = script.module("sm").families, self.law, self.law.link

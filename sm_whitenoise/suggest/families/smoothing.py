@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from sm_whitenoise.suggest.criterion import Likelihood
-from sm_whitenoise.suggest.families.arima import optimizer_converged
-from sm_whitenoise.suggest.family import Change, Family, NotServed
+from sm_whitenoise.suggest.family import Change, Family, not_served
 from sm_whitenoise.suggest.sample import Sample, require_unchanged
 from sm_whitenoise.suggest.script import Script, Traced
 
@@ -32,7 +31,7 @@ class Smoothing(Family[Components]):
     def __init__(self, fit: Any, periods: Sequence[int]) -> None:
         model = fit.model
         if model.initialization_method == "known":
-            raise NotServed("was given its initial states, which other models do not share")
+            raise not_served("was given its initial states, which other models do not share")
         require_unchanged(model.data.orig_endog, model.endog)
         self.sample = Sample.of(model, model.data.orig_endog, None, ())
         super().__init__(self.sample.values, self.sample.labels, periods)
@@ -66,7 +65,9 @@ class Smoothing(Family[Components]):
         if spec.seasonal:
             options["seasonal_periods"] = self.season
         build = script.imported("statsmodels.tsa.exponential_smoothing.ets", "ETSModel")
-        model = script.let("model", build(self.sample.write(script)[0], **options, **self.options))
+        model = script.let(
+            "new_model", build(self.sample.write(script)[0], **options, **self.options)
+        )
         return (
             model.fit_constrained(self.fixed, disp=False) if self.fixed else model.fit(disp=False)
         )
@@ -82,10 +83,6 @@ class Smoothing(Family[Components]):
         model = fit.model
         count = 2 + 2 * model.has_trend + model.damped_trend
         return int(count + model.has_seasonal * model.seasonal_periods - len(self.fixed))
-
-    def converged(self, fit: Any) -> bool:
-        """Ask the optimizer."""
-        return optimizer_converged(fit)
 
     def changes(self, spec: Components) -> list[Change]:
         """Say how a model differs from the user's."""

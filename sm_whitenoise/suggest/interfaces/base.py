@@ -1,0 +1,107 @@
+"""What can be added to a regression, and what both ways of writing one have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sm_whitenoise.adapters.common.model_rows import dropped_rows
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.suggest.family import Lags
+from sm_whitenoise.suggest.sample import spread
+from sm_whitenoise.suggest.scan import basis, lagged
+from sm_whitenoise.suggest.script import Script, Traced
+from sm_whitenoise.suggest.terms import Terms
+
+# Turns the outcome into what its lags are taken of, given a way to name an exposure or offset.
+Past = Callable[[Traced, Callable[[str], Traced | None]], Traced]
+
+
+@dataclass(frozen=True)
+class Equation:
+    """What has been added to the user's regression. A regressor is known by its column."""
+
+    outcome_lags: Lags = ()
+    regressor_lags: tuple[tuple[int, int], ...] = ()
+    squares: tuple[int, ...] = ()
+    ar_errors: int = 0
+    difference: bool = False
+    without_constant: bool = False
+    """A difference cancels the constant. Where it is kept, it stands for a drift."""
+    log: bool = False
+    terms: Terms = ()
+
+
+class Interface(ABC):
+    """The user's regression, with a row of NaN wherever the model dropped one.
+
+    ``extras`` are the model's other arrays, such as weights, under the names of their arguments.
+    """
+
+    labels: Any
+    usable: list[int]
+    """The columns that the code can refer to, in order to lag or square them."""
+
+    def __init__(self, model: Any, extras: dict[str, Array]) -> None:
+        self.dropped = list(dropped_rows(model.data, len(model.endog)))
+        self.length = len(model.endog) + len(self.dropped)
+        self.kept = np.delete(np.arange(self.length), self.dropped)
+        self.y, self.X = (self.placed(each) for each in (model.endog, model.exog))
+        self.names = [str(name) for name in model.exog_names]
+        self.extras = {
+            name: np.nan_to_num(self.placed(values), nan=1.0) for name, values in extras.items()
+        }
+        self.random = _random_columns(self.X)
+        self.constant: int = model.data.const_idx
+
+    def placed(self, values: Array) -> Array:
+        """Put the model's rows among all the rows."""
+        return spread(np.asarray(values, dtype=float), self.kept, self.length)
+
+    def extra(self, script: Script, name: str) -> Traced:
+        """Return one of the model's other arrays."""
+        return script.given(name, self.extras[name].copy())
+
+    @abstractmethod
+    def model(
+        self, name: str, spec: Equation, script: Script, past: Past, **options: Any
+    ) -> Traced:
+        """Build the statsmodels model of this name."""
+
+    @abstractmethod
+    def arrays(self, spec: Equation, script: Script, past: Past) -> tuple[Traced, Traced]:
+        """Return the outcome and the regressors, with every row in its place."""
+
+    def _additions(
+        self, spec: Equation, past: Callable[[], Traced], column: Callable[[int], Traced]
+    ) -> Iterator[tuple[int | None, str, Traced]]:
+        """List each lag and square: its column (None for the outcome), its suffix and itself."""
+
+        def changed(values: Traced) -> Traced:
+            return values.diff() if spec.difference else values
+
+        for lag in spec.outcome_lags:
+            yield None, f"lag{lag}", past().shift(lag)
+        for at, lag in spec.regressor_lags:
+            yield at, f"lag{lag}", changed(column(at)).shift(lag)
+        for at in spec.squares:
+            yield at, "squared", changed(column(at) ** 2)
+
+
+def _random_columns(X: Array) -> list[int]:
+    """Return the columns that are not a constant, a trend or a season.
+
+    Those three are recognised by this: together, they can reproduce their own lags.
+    """
+    earlier = lagged(X, 1)
+    rows = np.isfinite(X + earlier).all(axis=1)
+    now, earlier, fixed = X[rows], earlier[rows], np.ones(X.shape[1], dtype=bool)
+    while True:
+        span = basis(np.column_stack([np.ones(len(now)), now[:, fixed]]))
+        rest = np.linalg.norm(earlier - span @ (span.T @ earlier), axis=0)
+        still = fixed & (rest <= 1e-8 * np.linalg.norm(earlier, axis=0))
+        if (still == fixed).all():
+            return np.flatnonzero(~fixed).tolist()
+        fixed = still
