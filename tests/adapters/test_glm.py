@@ -201,3 +201,20 @@ def test_a_negative_alpha_points_to_poisson():
 def test_the_scale_of_pearson_residuals_is_not_corrected_for():
     """Without regressors the intercept only shifts and rescales them, as a sample mean does."""
     assert_alike(run(quiet(sm.Poisson(Y, np.ones(len(Y))))), run(Y), 1e-6)
+
+
+@pytest.mark.parametrize("unit", [1e-7, 1e7])
+def test_the_units_of_a_positive_outcome_do_not_matter(unit):
+    family = families.InverseGaussian(links.Log())
+    start = sm.GLM(Y + 1, X, family).fit(tol=1e-12)
+    params = start.params + np.log(unit) * np.eye(3)[0]
+    assert_alike(run(sm.GLM(unit * (Y + 1), X, family).fit(params)), run(start), 1e-4)
+
+
+def test_two_outcomes_on_the_wrong_side_are_no_separation():
+    x = np.resize([-1.0, 1.0], 40) * np.repeat(np.linspace(0.02, 1, 20), 2)
+    events = 1.0 * (x > 0)
+    events[:2] = 1.0, 0.0
+    fit = quiet(sm.Logit(events, sm.add_constant(x)))
+    assert 0.5 < np.abs(fit.resid_response).max() < 0.75
+    assert_allclose(residual_expansion(fit).resid, fit.resid_pearson, atol=1e-6)

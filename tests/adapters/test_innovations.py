@@ -56,7 +56,7 @@ def test_other_specifications_take_the_kalman_filter(name, monkeypatch):
     assert np.array_equal(residual_expansion(fit).jacobian, general.jacobian)
 
 
-@pytest.mark.parametrize("ma", [[], [0.3], [0.5, -0.3], [0.99], [1.5]])
+@pytest.mark.parametrize("ma", [[], [0.3], [0.5, -0.3], [0.93], [-0.93], [0.99], [1.5]])
 @pytest.mark.parametrize("step", [0, 1e-6j])
 def test_a_long_series_has_the_errors_of_the_whole_algorithm(ma, step):
     values, ar = iid(4000, rng=0).reshape(-1, 2), np.array([0.6 + step])

@@ -100,3 +100,25 @@ def test_weak_instruments_warn_with_the_first_stages_f(model):
     with pytest.warns(WhiteNoiseWarning, match=f"weak .first-stage F of {statistic:.3g},"):
         run(model(y, exog, x, weak).fit())
     assert not residual_expansion(sm.OLS(y, both).fit()).cautions
+
+
+def test_a_k_class_estimator_between_least_squares_and_two_stages():
+    fit = iv.IVLIML(*BLOCKS, kappa=0.5).fit()
+    design, instruments = ROWS[:, 1:4], ROWS[:, [1, 2, 4, 5]]
+    mixed = (design + instruments @ np.linalg.pinv(instruments) @ design) / 2
+    expansion = residual_expansion(fit)
+    expected = np.linalg.solve(mixed.T @ design / 300, mixed.T * fit.resids.to_numpy())
+    assert_allclose(expansion.bread @ expansion.scores.T, expected, atol=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore:The instruments are weak")
+def test_instruments_are_weak_below_a_first_stage_f_of_ten():
+    y, exog, x, strong = BLOCKS
+    noise, statistics = np.random.default_rng(1).normal(size=strong.shape), []
+    for size in np.arange(2, 4.01, 0.1):
+        diluted = strong + size * noise
+        first_stage = sm.OLS(x, np.column_stack([exog, diluted])).fit()
+        statistics.append(first_stage.compare_f_test(sm.OLS(x, exog).fit())[0])
+        fit = iv.IV2SLS(y, exog, x, diluted).fit()
+        assert bool(residual_expansion(fit).cautions) == (statistics[-1] < 10)
+    assert min(statistics) < 10 < max(statistics)

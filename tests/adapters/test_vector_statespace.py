@@ -10,7 +10,11 @@ from statsmodels.datasets import macrodata
 from statsmodels.tsa.api import VARMAX, DynamicFactor, DynamicFactorMQ
 
 from sm_whitenoise import WhiteNoiseError
-from sm_whitenoise.adapters.filters.vector_statespace import mixed_frequency, vector_state_space
+from sm_whitenoise.adapters.filters.vector_statespace import (
+    _unit_circle,
+    mixed_frequency,
+    vector_state_space,
+)
 from sm_whitenoise.support.limits import MAX_SERIES
 from tests.zoo.vector import (
     AR,
@@ -238,3 +242,22 @@ def test_too_large_a_derivative_is_refused(monkeypatch):
     monkeypatch.setattr("sm_whitenoise.adapters.filters.vector_statespace.MAX_CELLS", 1000)
     with pytest.raises(WhiteNoiseError, match="covariances' derivative"):
         vector_state_space(plain())
+
+
+@pytest.mark.parametrize("size", [0.8, 1.3])
+def test_the_bounds_of_a_moving_average_follow_the_moduli_of_its_roots(size):
+    model = VARMAX(ROWS, order=(0, 2), trend="n", enforce_invertibility=False)
+    first, second = np.array([[0.5, -0.9], [0.6, 0.7]]), np.array([[0.2, 0.1], [0.1, 0.1]])
+    params = np.append(np.hstack([size * first, size**2 * second]), [1, 0, 1])
+
+    def room(point):
+        """Return how far each root of det(z^2 + A z + B) near the unit circle lies from it."""
+        (a, b), (c, d) = np.stack([np.eye(2), *np.hsplit(point[:8].reshape(2, 4), 2)], axis=-1)
+        roots = np.roots(np.convolve(a, d) - np.convolve(b, c))
+        distances = np.sort(np.abs(1 - np.abs(roots[roots.imag >= 0])))
+        return distances[distances < 0.5]
+
+    normals, slack = _unit_circle(model, params)
+    slopes = [(room(params + step) - room(params - step)) / 2e-6 for step in 1e-6 * np.eye(11)]
+    assert_allclose(np.sort(slack), room(params))
+    assert_allclose(normals[np.argsort(slack)], np.transpose(slopes), atol=1e-6)

@@ -122,3 +122,11 @@ def test_blocks_span_twice_a_long_horizon():
 def test_refusals(options, message):
     with pytest.raises(wn.WhiteNoiseError, match=message):
         run(ERRORS, **options)
+
+
+@pytest.mark.parametrize("min_lag", [2, 3])
+def test_a_horizon_needs_long_blocks_and_35_rows_for_each_step(min_lag):
+    enough = run(ERRORS[: 35 * min_lag], method="studentized", min_lag=min_lag)
+    assert enough.block_size == int(np.sqrt(35 * min_lag))
+    with pytest.warns(wn.WhiteNoiseWarning, match=f"Use at least {35 * min_lag},"):
+        run(ERRORS[: 35 * min_lag - 1], method="studentized", min_lag=min_lag)

@@ -61,3 +61,15 @@ def test_every_function_takes_it():
 def test_refusals(options, message):
     with pytest.raises(wn.WhiteNoiseError, match=message):
         run(NOISE, **options)
+
+
+@pytest.mark.parametrize(("nobs", "periods"), [(103, ()), (104, (52,))])
+def test_a_season_from_the_index_must_fit_into_the_sample_twice(nobs, periods):
+    found = run(dated(NOISE[:nobs], "W"), method="omnibus")
+    assert tuple(found) == tuple(run(NOISE[:nobs], method="omnibus", period=periods))
+
+
+def test_a_season_of_two_counts_and_one_known_twice_counts_once():
+    assert "Season 2, as given" in prose(run(NOISE, method="omnibus", period=2))
+    fit = ARIMA(dated(NOISE, "QS"), seasonal_order=(1, 0, 0, 4)).fit()
+    assert "Season 4, from the model Source" in prose(run(fit, method="omnibus"))

@@ -69,3 +69,13 @@ def test_the_quick_evidence_errs_on_the_large_side(errors):
         sample = standardize(residual_expansion(y), correct=True)
         exact = Omnibus(n_resamples=19, rng=0).evaluate(sample, 0.05).statistic
         assert Omnibus().rough_evidence(sample) >= exact - 0.1
+
+
+@pytest.mark.parametrize("fit", [lambda y: y, lambda y: AutoReg(y, 1).fit()], ids=["series", "AR"])
+def test_stopping_early_loses_no_rejection_at_the_very_level(fit):
+    sample = standardize(residual_expansion(fit(arma(300, ma={4: 0.2}, rng=1))), correct=True)
+    method = Omnibus(n_resamples=999, rng=0)
+    pvalue = method.run(sample, 0.05).pvalue
+    assert 0.002 < pvalue < 0.2
+    assert method.clear_rejection(sample, pvalue).pvalue == pvalue
+    assert method.clear_rejection(sample, pvalue - 0.0005) is None

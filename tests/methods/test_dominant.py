@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
+from scipy.stats import zscore
 from statsmodels.tsa.api import VAR, ETSModel
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
@@ -224,3 +225,58 @@ def test_the_published_pvalue_stays_as_the_paper_defines_it():
     result = wn.whitenoise_test(y, 5, n_resamples=99, rng=0)
     assert result.statistic == pytest.approx(10 * np.abs(sm.tsa.acf(y, nlags=5)[1:]).max())
     assert result.pvalue == (1 + np.sum(result.null_distribution >= result.statistic)) / 100
+
+
+@pytest.mark.parametrize(("square", "found"), [(8.8, False), (9.2, True)])
+def test_in_a_short_sample_a_value_must_also_be_over_three_deviations(square, found):
+    y = np.resize([1.0, -1, -1, 1], 20)
+    y[10] = np.sqrt(19 * square / (20 - square))
+    assert (set_aside(y, demean=False) is not None) == found
+
+
+def pull(fit, row):
+    """Return the sum of squares by which leaving a row out moves the others' residuals."""
+    y, design, resid = (
+        np.delete(each, row, 0) for each in (fit.model.endog, fit.model.exog, fit.resid)
+    )
+    return np.sum((sm.OLS(y, design).fit().resid - resid) ** 2) / np.mean(fit.resid**2)
+
+
+def test_a_far_row_is_dominant_if_it_moves_the_others_by_two_standard_errors():
+    x, noise = spoiled(iid(N, rng=0), 10, 40), iid(N, rng=1)
+    sizes = np.arange(-5, 0, 0.25)
+    fits = [sm.OLS(spoiled(noise, size, 40), sm.add_constant(x)).fit() for size in sizes]
+    moves = np.array([pull(fit, 40) for fit in fits])
+    assert [set_aside(fit) is not None for fit in fits] == list(moves > 4)
+    assert ((moves > 4) & (moves < 6)).any()
+
+
+def test_of_two_far_rows_the_one_that_bends_the_fit_more_goes_first():
+    design = np.column_stack([spoiled(iid(N, rng=row), 50, row) for row in (20, 70)])
+    fit = sm.OLS(spoiled(spoiled(iid(N, rng=1), 20, 20), 40, 70), design).fit()
+    assert pull(fit, 70) > pull(fit, 20) > 4
+    assert set_aside(fit).in_regressors == (70, 20)
+
+
+def test_the_retest_allows_for_estimation_as_the_regression_on_the_other_rows_does():
+    y = spoiled(arma(N, [0.3], rng=1), 400, 40)
+    design = np.column_stack([TREND, iid(N, rng=2)])
+    rest = set_aside(sm.OLS(y, design).fit()).rest
+    design[40] = 0.0
+    hat = design @ np.linalg.pinv(design)
+    assert_allclose(rest.jacobian @ rest.influence.T, -N * hat * rest.resid, atol=1e-9)
+
+
+def test_without_the_correction_the_retest_still_takes_the_mean_anew():
+    y = spoiled(iid(N, rng=0), 90, 40)
+    rest = set_aside_dominant(standardize(wn.residual_expansion(y), correct=False)).rest
+    assert_allclose(np.delete(rest.resid, 40), zscore(np.delete(y, 40)) * np.sqrt(N / (N - 1)))
+
+
+def test_a_typo_that_bends_one_equation_of_a_var_is_found():
+    series = np.column_stack([arma(N, [0.8], rng=0), iid(N, rng=1)])
+    exog = spoiled(series[:, :1], 50, 40)
+    series[:, 0] += 0.1 * iid(N, rng=2)
+    series[40, 1] = np.delete(series[:, 1], 40).mean()
+    found = set_aside(VAR(series, exog=exog).fit(0))
+    assert found.rows == found.in_regressors == (40,)

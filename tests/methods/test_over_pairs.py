@@ -36,3 +36,12 @@ def test_multipliers_that_have_no_power_are_refused():
     rows = np.random.default_rng(0).normal(size=(100, 3))
     with pytest.raises(WhiteNoiseError, match="Leave multiplier out"):
         whitenoise_test(rows, joint=True, method="ljung_box", multiplier="normal")
+
+
+@pytest.mark.parametrize(
+    ("options", "size"), [({}, 5), ({"block_size": 3}, 3), ({"bootstrap": "wild"}, 1)]
+)
+def test_blocks_are_the_cube_root_of_the_sample_unless_the_user_chooses(options, size):
+    rows = np.random.default_rng(0).normal(size=(125, 2))
+    result = whitenoise_test(rows, joint=True, method="ljung_box", n_resamples=19, **options)
+    assert result.block_size == size
