@@ -165,6 +165,8 @@ def test_a_regressor_far_in_the_logistic_tail():
     events = 1.0 * (x + iid(200, rng=1) > 0)
     logit = sm.Logit(events, sm.add_constant(x)).fit(method="lbfgs", pgtol=1e-9, disp=False)
     assert_alike(run(logit), run(sm.GLM(events, logit.model.exog, families.Binomial()).fit()), 1e-2)
+    mirrored = sm.Logit(1 - events, logit.model.exog).fit(method="lbfgs", pgtol=1e-9, disp=False)
+    assert_alike(run(mirrored), run(logit), 1e-2)
 
 
 def test_a_mean_out_of_range():
@@ -218,3 +220,11 @@ def test_two_outcomes_on_the_wrong_side_are_no_separation():
     fit = quiet(sm.Logit(events, sm.add_constant(x)))
     assert 0.5 < np.abs(fit.resid_response).max() < 0.75
     assert_allclose(residual_expansion(fit).resid, fit.resid_pearson, atol=1e-6)
+
+
+def test_a_subclass_that_solves_the_same_equations_has_the_same_test():
+    class Doubled(sm.Poisson):
+        def loglike(self, params):
+            return 2 * super().loglike(params)
+
+    assert_alike(run(quiet(Doubled(Y, X))), run(quiet(sm.Poisson(Y, X))))

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.datasets import macrodata
 from statsmodels.tsa.api import VARMAX, DynamicFactor, DynamicFactorMQ
+from statsmodels.tsa.statespace.initialization import Initialization
 
 from sm_whitenoise import WhiteNoiseError
 from sm_whitenoise.adapters.filters.vector_statespace import (
@@ -261,3 +262,19 @@ def test_the_bounds_of_a_moving_average_follow_the_moduli_of_its_roots(size):
     slopes = [(room(params + step) - room(params - step)) / 2e-6 for step in 1e-6 * np.eye(11)]
     assert_allclose(np.sort(slack), room(params))
     assert_allclose(normals[np.argsort(slack)], np.transpose(slopes), atol=1e-6)
+
+
+def test_a_varmax_that_starts_from_the_wrong_regressors_cautions_until_the_row_is_burned():
+    rows = varma(150, np.random.default_rng(0)) + 10 * EXOG[:, None] * [1, -1]
+    fit = likelihood_fit(VARMAX(rows, EXOG, loglikelihood_burn=1))
+    assert not vector_state_space(fit).cautions
+    found = vector_state_space(as_if_fitted(VARMAX(rows, EXOG), fit.params))
+    assert "loglikelihood_burn=1" in " ".join(found.cautions)
+
+
+def test_a_start_that_is_diffuse_in_one_state_only_uses_up_a_row():
+    start = Initialization(2)
+    start.set(0, "diffuse")
+    start.set(1, "known", constant=[0.0], stationary_cov=[[1.0]])
+    fit = LocalLevels(LEVELS, start).filter(LocalLevels.start_params, cov_type="none")
+    assert vector_state_space(fit).n_dropped == 1

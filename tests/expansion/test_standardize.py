@@ -84,6 +84,7 @@ def test_a_step_is_taken_from_a_hundredth_of_a_standard_error_to_four(length, ta
 def test_the_mean_of_the_squares_is_one_more_estimate(form):
     expansion = arbitrary(form, 0.0)
     resid, moves, present = spelt_out(expansion)
+    assert_in_standard_units(standardize(expansion, correct=True), resid, moves)
     counts = present.sum(axis=0)
     squares = (resid**2 - (resid**2).sum(axis=0) / counts) * present
     moves = 2 * resid[..., None] * moves

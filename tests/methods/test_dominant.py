@@ -280,3 +280,10 @@ def test_a_typo_that_bends_one_equation_of_a_var_is_found():
     series[40, 1] = np.delete(series[:, 1], 40).mean()
     found = set_aside(VAR(series, exog=exog).fit(0))
     assert found.rows == found.in_regressors == (40,)
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_series_that_is_constant_but_for_one_value_is_not_rejected(count):
+    rows = np.column_stack([np.eye(N)[40], iid(N, rng=0)])[:, :count].squeeze()
+    assert set_aside(rows, joint=count > 1).rows == (40,)
+    assert omnibus(rows, joint=count > 1).pvalue > 0.05

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from statsmodels.tsa.api import VAR
 
-from sm_whitenoise import WhiteNoiseError, whitenoise_test
+from sm_whitenoise import ResidualExpansion, WhiteNoiseError, whitenoise_test
 from sm_whitenoise.processes import arma
 
 pytestmark = pytest.mark.filterwarnings("ignore::sm_whitenoise.WhiteNoiseWarning")
@@ -45,3 +45,14 @@ def test_blocks_are_the_cube_root_of_the_sample_unless_the_user_chooses(options,
     rows = np.random.default_rng(0).normal(size=(125, 2))
     result = whitenoise_test(rows, joint=True, method="ljung_box", n_resamples=19, **options)
     assert result.block_size == size
+
+
+def test_estimated_scales_do_not_move_the_draws_of_two_series():
+    resid = np.random.default_rng(0).exponential(size=(100, 2)) - 1
+    scores = resid**2 - np.mean(resid**2, axis=0)
+    scaled = ResidualExpansion(resid, -resid[..., None] * np.eye(2), scores, np.eye(2) / 2)
+    found, expected = (
+        whitenoise_test(each, method="ljung_box", n_resamples=19, rng=0).null_distribution
+        for each in (scaled, ResidualExpansion(resid))
+    )
+    assert found == pytest.approx(expected)
