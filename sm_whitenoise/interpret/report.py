@@ -148,10 +148,17 @@ def _mean_rows(case: Case) -> Rows:
     if abs(mean) < 1e-10 * np.ptp(resid):
         return [("Mean", "0. If these are a model's residuals, pass the fit instead")]
     text = f"{mean:.4g}, removed before the tests"
-    # Values that never change sign are no forecast errors.
-    if resid.min() < -mean < resid.max() and is_clear_mean(mean, resid, case.expansion.nobs):
+    if _may_be_biased(case):
         text += ". It is clearly not zero: if these are forecast errors, the forecasts are biased"
     return [("Mean", text)]
+
+
+def _may_be_biased(case: Case) -> bool:
+    mean, resid = case.expansion.removed_mean, case.expansion.resid
+    # Values that never change sign are no forecast errors.
+    if mean is None or not resid.min() < -mean < resid.max():
+        return False
+    return is_clear_mean(mean, resid, case.expansion.nobs)
 
 
 def _is_doubted(published: Judged) -> bool:
@@ -231,5 +238,7 @@ def _next_step(levels: Judged, squares: Judged | None, is_mixed: bool) -> str:
         steps.append("Whether the variance changes is not settled. Follow the note below.")
     if levels.test.dominant is not None:
         steps.insert(0, "See whether the dominant value is an error, or an event to model.")
+    if not any(steps) and _may_be_biased(levels.case):
+        return "If these are forecast errors, correct their bias. Nothing else calls for a change."
     nothing = "Nothing here calls for a change, though a pass does not prove a model right."
     return " ".join(filter(None, steps)) or nothing

@@ -163,6 +163,7 @@ def test_the_mean_of_a_series_is_given():
     biased = 0.9 + iid(300, rng=0)
     assert f"Mean {biased.mean():.4g}, removed" in prose(check(biased))
     assert "the forecasts are biased" in prose(check(biased))
+    assert "Next step: If these are forecast errors, correct their bias" in prose(check(biased))
     assert not any("biased" in prose(check(y)) for y in (biased - 0.9, biased + 100))
 
 
