@@ -18,9 +18,9 @@ _THETA = (
     "seasonally adjusted series, and pass that."
 )
 _PANEL = (
-    "This is a fit to a panel, whose rows are not one series in time. Only whitenoise_test, "
-    "check_residuals and correlogram take panels: pass one of them a fit of PanelOLS, "
-    "RandomEffects, PooledOLS or FirstDifferenceOLS."
+    "This is a fit to a panel, whose rows are not one series in time. The panel test takes a fit "
+    "of PanelOLS, RandomEffects, PooledOLS or FirstDifferenceOLS, but not of BetweenOLS or "
+    "FamaMacBeth. Only whitenoise_test, check_residuals and correlogram run that test."
 )
 _EQUATIONS = (
     "This {name} models several equations. Fit each equation on its own, as by OLS or IV2SLS, "

@@ -125,6 +125,22 @@ def test_time_may_be_the_first_level():
     assert "first level was taken as the time" in result.notes[0]
 
 
+def test_a_doubtful_order_of_levels_warns_and_its_remedy_works():
+    visits = pd.DataFrame(VALUES, columns=[f"v{at}" for at in range(VALUES.shape[1])]).stack()
+    with pytest.warns(WhiteNoiseWarning, match=r"first level was taken as the time.*\(0, 1\)"):
+        whitenoise_test(visits, panel=True)
+    expected = whitenoise_test(stacked(VALUES), panel=True).statistic
+    assert whitenoise_test(visits, panel=(0, 1)).statistic == pytest.approx(expected)
+
+
+def test_a_wide_table_is_told_how_to_stack():
+    wide = pd.DataFrame(VALUES.T)
+    with pytest.raises(WhiteNoiseError, match=r"5, \.\.\.\).*stack\(\) with panel=\(1, 0\)"):
+        whitenoise_test(wide, panel=True)
+    expected = whitenoise_test(stacked(VALUES), panel=True).statistic
+    assert whitenoise_test(wide.stack(), panel=(1, 0)).statistic == pytest.approx(expected)
+
+
 def test_entities_that_never_overlap_are_their_own_clusters():
     entity, step = (each.ravel() for each in np.indices(VALUES.shape))
     result = whitenoise_test(VALUES.ravel(), panel=(entity, 8 * entity + step))
@@ -191,6 +207,7 @@ def with_year(year):
         (with_year(DATA["year"].where(DATA.index > 0)), KEYS, "time is missing in 1 of"),
         (with_year(WAVES * 40), KEYS, "cannot be put in order"),
         (DATA, KEYS, "one column of values"),
+        (with_year(DATA["year"]), ("Firm", "year"), "names 'Firm', which is no column"),
         (DATA["y"], True, "index of two levels"),
         (DATA["y"].to_numpy(), (DATA["firm"][1:], DATA["year"]), "has 319 values"),
         (stacked(VALUES[:, :3]), True, "too short.*needs 4"),

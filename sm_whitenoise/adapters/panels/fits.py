@@ -10,7 +10,7 @@ from sm_whitenoise.adapters.common.fits import check_estimates, class_paths
 from sm_whitenoise.adapters.common.model_rows import dropped_rows, row_labels
 from sm_whitenoise.adapters.data.values import as_floats
 from sm_whitenoise.adapters.panels import libraries
-from sm_whitenoise.adapters.panels.keys import PanelChoice, Source
+from sm_whitenoise.adapters.panels.keys import PanelChoice, Source, named_values
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.support.limits import MAX_CELLS, check_size
@@ -175,10 +175,14 @@ def bare_rows(data: Any, panel: PanelChoice) -> Rows:
         keys = [key for key in panel if np.ndim(key) == 0] if np.iterable(panel) else []
         others = [column for column in frame.columns if column not in keys]
         if len(others) != 1:
+            # A misspelt key leaves its column over, and is the fault to name.
+            for key in keys:
+                named_values(key, Source(np.ones(len(frame), dtype=bool), frame.index, frame))
+            shown = ", ".join(map(repr, others[:6])) + ", ..." * (len(others) > 6)
             raise WhiteNoiseError(
                 f"A panel has one column of values beside its entity and time, and this table has "
-                f"{len(others)}: {str(others)[:80]}. Select one, and name the entity and the "
-                "time in panel=. If each column is an entity, pass data.stack() with panel=True."
+                f"{len(others)} ({shown}). Select one, and name the entity and the time in "
+                "panel=. If each column is an entity, pass data.stack() with panel=(1, 0)."
             )
         data = frame[others[0]]
     values = as_floats(data)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters.data.time_index.roles import read_roles
+from sm_whitenoise.adapters.panels.periods import label_numbers
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array, Mask
 
@@ -47,7 +48,7 @@ def check_panel_choice(panel: object) -> None:
 
 def read_key(given: Any, source: Source, role: str) -> Key:
     """Return the entities or the times that a name or an array stands for."""
-    values = _named(given, source) if pd.api.types.is_scalar(given) else given
+    values = named_values(given, source) if pd.api.types.is_scalar(given) else given
     name = getattr(values, "name", None)
     if np.ndim(values) != 1:
         raise WhiteNoiseError(f"The {role} in panel= must be one value for each row. {_HOW}")
@@ -62,7 +63,8 @@ def read_key(given: Any, source: Source, role: str) -> Key:
     return Key(codes, labels.set_names([name]) if labels.nlevels == 1 else labels.to_flat_index())
 
 
-def _named(name: Hashable, source: Source) -> Any:
+def named_values(name: Hashable, source: Source) -> Any:
+    """Return the column or the index level of this name or position."""
     columns = [] if source.frame is None else list(source.frame.columns)
     levels = [] if source.index is None else list(source.index.names)
     is_position = type(name) is int and len(levels) > 1 and 0 <= name < len(levels)
@@ -74,7 +76,7 @@ def _named(name: Hashable, source: Source) -> Any:
     has = f"It has {', '.join(known[:12])}{', ...' * (len(known) > 12)}. " if known else ""
     raise WhiteNoiseError(
         f"panel= names {name!r}, which is no column or index level of this input. {has}"
-        "Pass the values themselves, as in panel=(data['firm'], data['year'])."
+        "Correct the name, or pass the values themselves, as in panel=(data['firm'], data['year'])."
     )
 
 
@@ -105,8 +107,12 @@ def _for_rows_in_use(values: Any, source: Source, role: str) -> Any:
     return by_position
 
 
-def index_keys(source: Source) -> tuple[Key, Key, tuple[str, ...]]:
-    """Return the entities and the times of a two-level index, and a note if that took a guess."""
+def index_keys(source: Source) -> tuple[Key, Key, tuple[str, ...], tuple[str, ...]]:
+    """Return the entities and the times of a two-level index, then any notes and cautions.
+
+    A guess at their order is noted. It is a caution if it overrules the usual order, entity first,
+    only because the second level is text that could as well be times, such as "visit 3".
+    """
     index = source.index
     if index is None or index.nlevels != 2:
         found = "no index" if index is None else f"{index.nlevels}"
@@ -117,13 +123,16 @@ def index_keys(source: Source) -> tuple[Key, Key, tuple[str, ...]]:
     first, second = read_key(0, source, "entity"), read_key(1, source, "time")
     lead = likeness_to_time(first) - likeness_to_time(second)
     if lead < 0:
-        return first, second, ()
+        return first, second, (), ()
     order = "time and its second as the entity" if lead else "entity and its second as the time"
     note = (
         f"The index's first level was taken as the {order}. To say otherwise, pass "
         f"panel={(0, 1) if lead else (1, 0)}."
     )
-    return (second, first, (note,)) if lead else (first, second, (note,))
+    if not lead:
+        return first, second, (note,), ()
+    is_weak = likeness_to_time(first) == 1 and label_numbers(second.labels) is not None
+    return (second, first, (), (note,)) if is_weak else (second, first, (note,), ())
 
 
 def likeness_to_time(key: Key) -> int:

@@ -42,15 +42,21 @@ def _ticks(labels: Any) -> Array:
         return labels.codes if times is None or times.unit is None else times.ticks
     if times is not None and np.isfinite(times.ticks).all():
         return times.ticks
-    # Labels such as "wave 9" and "wave 10" differ in one number only.
-    parts = labels.astype(str).str.extract(r"^(\D*)(\d+)(\D*)$")
-    if parts[1].notna().all() and parts[0].nunique() == parts[2].nunique() == 1:
-        return parts[1].to_numpy(dtype=float)
+    if (numbers := label_numbers(labels)) is not None:
+        return numbers
     raise WhiteNoiseError(
         f"The times cannot be put in order: they are labels such as {str(labels[0])[:40]!r}. Give "
         "numbers, dates or an ordered pandas.Categorical, and check that panel= names the entity "
         "first and the time second."
     )
+
+
+def label_numbers(labels: Any) -> Array | None:
+    """Return the numbers in labels that differ in one number only, as "wave 9" and "wave 10" do."""
+    parts = labels.astype(str).str.extract(r"^(\D*)(\d+)(\D*)$")
+    if parts[1].notna().all() and parts[0].nunique() == parts[2].nunique() == 1:
+        return parts[1].to_numpy(dtype=float)
+    return None
 
 
 def _places(ticks: Array) -> tuple[Array, tuple[str, ...]]:
