@@ -60,10 +60,10 @@ def test_the_overlap_of_dates_is_that_of_the_quadratic_forms():
     # Each product is a quadratic form, whose matrix is read off one pair of errors at a time.
     units = np.eye(10)
     forms = np.array([literal.products(a + b, design) for a in units for b in units if a @ b == 0])
-    terms = np.diagonal(forms, 2, axis1=1, axis2=2)
-    expected = np.sum(terms.sum(axis=1) ** 2) / np.sum(terms**2)
-    assert expected > 1.3
-    assert overlap_factors(np.linalg.qr(design)[0], times, 2)[1] == pytest.approx(expected)
+    terms = [np.diagonal(forms, lag, axis1=1, axis2=2) for lag in (1, 2)]
+    expected = [np.sum(each.sum(axis=1) ** 2) / np.sum(each**2) for each in terms]
+    assert expected[1] > 1.3
+    assert overlap_factors(np.linalg.qr(design)[0], times, 2) == pytest.approx(expected)
 
 
 def test_the_bias_of_persistent_regressors_is_removed():

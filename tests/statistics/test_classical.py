@@ -3,12 +3,14 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
+from scipy.linalg import null_space
 from statsmodels.stats.diagnostic import acorr_breusch_godfrey, acorr_ljungbox
 from statsmodels.tsa.api import ARIMA, VAR, AutoReg
 
@@ -126,3 +128,43 @@ def test_units_and_the_regressors_share_of_the_outcome_do_not_matter(power, slop
     moved = textbook(sm.OLS(10.0**power * (Y + slope * X[:, 1]), X).fit())
     for name, test in textbook(sm.OLS(Y, X).fit()).items():
         assert moved[name].pvalue == pytest.approx(test.pvalue, rel=1e-6)
+
+
+@pytest.mark.parametrize("ar", [-0.4, 0.4])
+def test_the_approximate_durbin_watson_has_the_exact_mean_and_variance(ar, monkeypatch):
+    y = np.where(np.isin(np.arange(30), [4, 5, 17]), np.nan, arma(30, [ar], rng=0))
+    design, seen = np.column_stack([X[:30], iid(30, rng=2)]), ~np.isnan(y)
+    fit = sm.OLS(y, design, missing="drop").fit()
+    steps = np.diff(np.eye(30), axis=0)[seen[1:] & seen[:-1]][:, seen] @ null_space(design[seen].T)
+    # Under the null, d is a mean of these values with the weights z_j^2 / sum(z^2).
+    values, exact = np.linalg.eigvalsh(steps.T @ steps), textbook(fit)["durbin_watson"]
+    z = (exact.statistic - values.mean()) / np.sqrt(2 * values.var() / (len(values) + 2))
+    monkeypatch.setattr(classical, "_LONGEST_EXACT", 26)
+    assert textbook(fit)["durbin_watson"].pvalue == pytest.approx(2 * stats.norm.sf(abs(z)))
+    assert exact.pvalue == pytest.approx(2 * stats.norm.sf(abs(z)), abs=0.01)
+
+
+def test_ljung_box_and_breusch_godfrey_with_gaps_equal_their_definitions():
+    y = np.where(np.arange(120) % 9 == 4, np.nan, Y + 3)
+    fit, seen = sm.OLS(y, X[:, 1], missing="drop").fit(), ~np.isnan(y)
+    resid, n = pd.Series(y - fit.params[0] * X[:, 1]), seen.sum()
+    centred = resid - resid.mean()
+    products = [centred * centred.shift(lag) / (centred**2).sum() for lag in (1, 2, 3)]
+    ljung_box = n * (n + 2) * sum(each.sum() ** 2 / each.count() for each in products)
+    design = np.column_stack([X[:, 1], *(resid.shift(lag).fillna(0) for lag in (1, 2, 3))])
+    unexplained = sm.OLS(resid[seen], design[seen]).fit().ssr
+    with pytest.warns(wn.WhiteNoiseWarning, match="mean clearly different"):
+        found = check(fit, lags=3).classical["statistic"]
+    assert found["ljung_box"] == pytest.approx(ljung_box)
+    assert found["breusch_godfrey"] == pytest.approx(n * (1 - unexplained / fit.ssr))
+
+
+def test_each_test_needs_one_degree_of_freedom():
+    short = sm.OLS(Y[:12], X[:12]).fit()
+    assert ["breusch_godfrey" in textbook(short, lags) for lags in (9, 10)] == [True, False]
+    assert "ljung_box" in textbook(AutoReg(Y, 12).fit(), lags=13)
+
+
+def test_ljung_box_has_two_seasons_of_lags_or_three_past_a_vars_own():
+    assert classical.classical_tests(wn.residual_expansion(Y), None, 7)[0].lags == 14
+    assert textbook(VAR(led()).fit(9))["ljung_box"].lags == 12

@@ -1,0 +1,110 @@
+"""A regression's cluster sums and dominant entities, against their formulas."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.linalg import orth
+
+from sm_whitenoise.adapters.panels.reader import expand_panel
+from sm_whitenoise.expansion.clusters import standardize_panel
+from tests.panels import literal
+from tests.panels.samples import stacked
+
+
+def panel_of(values, **changes):
+    return replace(expand_panel(stacked(values), True), **changes)
+
+
+def dense_products(y, own, regressors):
+    """Return e, Q and q(t, s), where ``own`` has columns for the terms of every entity."""
+    m = literal.annihilator(own)
+    q = orth(m @ regressors)
+    e = m @ y - q @ (q.T @ y)
+    first = np.linalg.solve(m * m, e**2) / (1 - (q**2).sum(axis=1))
+    g = q @ (q.T * first) @ q / 2 - (m * first) @ q
+    slopes = q @ g.T + g @ q.T
+    w = np.linalg.solve(m * m, e**2 - slopes.diagonal())
+    return e, q, np.outer(e, e) - slopes - (m * w) @ m
+
+
+@pytest.mark.parametrize("has_effects", [True, False], ids=["entity effects", "pooled"])
+def test_a_weighted_regressions_sums_equal_the_formulas(has_effects):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(8, 7))
+    values[[1, 4, 4], [3, 0, 5]] = np.nan
+    y, roots = values[~np.isnan(values)], rng.uniform(0.5, 2, 53)
+    regressors = np.column_stack([np.roll(y, 1), rng.normal(size=53).cumsum()])
+    panel = panel_of(
+        values,
+        resid=y,
+        own=np.full((53, int(has_effects)), 1e-12),
+        regressors=regressors * [1e-90, 1e90],
+        root_weights=roots,
+    )
+    members = np.eye(8)[panel.entity]
+    e, q, products = dense_products(
+        roots * y, roots[:, None] * members * has_effects, roots[:, None] * regressors
+    )
+    found = standardize_panel(panel).cluster_sums(2)
+    for lag in (1, 2):
+        pairs = members @ members.T * (panel.time[:, None] - panel.time == lag)
+        rows = (products * pairs).sum(axis=1)
+        scale = np.sqrt((e**2 @ pairs).sum() * (pairs @ e**2).sum())
+        assert found.acf[lag - 1] == pytest.approx(rows.sum() / scale)
+        if not has_effects:
+            rows -= e * (q @ q.T @ (pairs + pairs.T) @ e)
+        assert_allclose(found.table[:, lag - 1], rows @ members / scale)
+        assert found.variances[lag - 1] == pytest.approx(np.sum((rows @ members / scale) ** 2))
+
+
+@pytest.mark.parametrize(
+    ("spans", "cluster"), [([10] * 4, "date"), ([9, 9, 9, 9, 30], "entity"), ([4, 4, 10], "date")]
+)
+def test_dates_are_the_clusters_if_the_median_row_is_of_an_entity_that_spans_ten(spans, cluster):
+    values = np.random.default_rng(0).normal(size=(len(spans), max(spans)))
+    values[np.arange(max(spans)) >= np.array(spans)[:, None]] = np.nan
+    assert standardize_panel(panel_of(values)).cluster == cluster
+
+
+def with_share(entities, share, first=(1, -1, 1, -1, 1, -1)):
+    """Return a panel whose first entity has this shape, and this share of the sum of squares."""
+    values = np.resize([1.0, -1], (entities, 6))
+    values[0] = np.sqrt((entities - 1) * share / (1 - share)) * (first / np.std(first))
+    return panel_of(values)
+
+
+@pytest.mark.parametrize(("entities", "bound"), [(4, 0.8), (20, 0.2), (100, 0.1)])
+@pytest.mark.parametrize("excess", [-0.01, 0.01])
+def test_an_entity_is_large_from_four_times_its_fair_share(entities, bound, excess):
+    marked, _, can_mislead = standardize_panel(with_share(entities, bound + excess)).dominant
+    assert (np.flatnonzero(marked).tolist(), can_mislead) == ([0] * (excess > 0), False)
+
+
+@pytest.mark.parametrize(
+    ("share", "first", "expected"),
+    [
+        (0.91, (-5, 1, 1, 1, 1, 1), True),
+        (0.89, (-5, 1, 1, 1, 1, 1), False),
+        # The largest rows hold 23% and 19% of the sum of squares.
+        (0.91, (1, -1, 1, -1, 0, 0), True),
+        (0.99, (11, -11, 10, -10, 10, -10), False),
+    ],
+)
+def test_a_large_entity_can_mislead_if_one_row_holds_a_fifth(share, first, expected):
+    assert standardize_panel(with_share(20, share, first)).dominant.can_mislead == expected
+
+
+@pytest.mark.parametrize(("entities", "bound"), [(6, 20 / 36), (30, 0.4)])
+@pytest.mark.parametrize("excess", [-0.01, 0.01])
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_a_row_bends_the_slopes_if_its_leverage_stands_out(entities, bound, excess, sign):
+    values, x = sign * np.random.default_rng(0).normal(size=(entities, 6)), np.ones(6 * entities)
+    x[0] = np.sqrt((len(x) - 1) * (bound + excess) / (1 - bound - excess))
+    panel = panel_of(values, own=np.empty((len(x), 0)), regressors=x[:, None])
+    assert np.flatnonzero(standardize_panel(panel).dominant.in_regressors).tolist() == [0] * (
+        excess > 0
+    )
+    dummy = replace(panel, regressors=np.eye(len(x), 1))
+    assert not standardize_panel(dummy).dominant.in_regressors.any()
