@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sm_whitenoise.results.formatting import format_list
 from sm_whitenoise.results.suggestions import Suggestion, Suggestions
 from sm_whitenoise.suggest.search import LEAST_GAIN, Search, Trial, changes
+from sm_whitenoise.suggest.terms import skipped_steps
 from sm_whitenoise.suggest.verdict import Verdict
 
 _SHORT_SAMPLE = 50
@@ -31,6 +32,10 @@ _COSTS = {
     "trend_break": _DATED,
     "outlier": "Look at the extreme value. If it is a typing error, correct it and start again.",
 }
+_ABSENT_DATES = (
+    "Some dates are absent. Seasonal columns follow the calendar, but lags count rows. To make "
+    "lags follow it too, give the absent dates rows of NaN, as asfreq() does."
+)
 _SPOILT = (
     "The units of your data have spoilt your fit. Build the same model with "
     "concentrate_scale=True, and fit it again. What follows is about that fit."
@@ -50,6 +55,8 @@ def report(search: Search, trials: list[Trial], before: Verdict, subject: str) -
     ranked = tuple(_suggestion(search, *pair) for pair in zip(trials, bics, strict=True))
     last = trials[0] if trials else search.start
     notes = [*(search.family.notes if trials else ()), *search.verdicts[last].cautions]
+    if any(skipped_steps(search.family.labels, period) for period in search.family.periods):
+        notes.append(_ABSENT_DATES)
     spoilt = () if before is search.verdicts[search.start] else (_SPOILT,)
     return Suggestions(
         ranked=ranked,
@@ -113,7 +120,11 @@ def _advice(search: Search, last: Trial, ranked: tuple[Suggestion, ...]) -> Iter
             "standard errors, or fit a GARCH model with the arch package."
         )
     if ranked:
-        yield from dict.fromkeys(_COSTS[kind] for kind in ranked[0].kinds if kind in _COSTS)
+        kinds = ranked[0].kinds
+        if {"lagged_outcome", "difference", "log"} & set(kinds):
+            # The coefficients no longer keep their meaning.
+            kinds = tuple(kind for kind in kinds if kind != "ar_errors")
+        yield from dict.fromkeys(_COSTS[kind] for kind in kinds if kind in _COSTS)
         if ranked[0].check.levels.nobs < _SHORT_SAMPLE:
             yield "With so few rows, causes are hard to tell apart. Take the ranking as a hint."
         yield _SEARCHED

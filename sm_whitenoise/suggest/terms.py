@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from sm_whitenoise.adapters.data.time_index import date_labels
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.results.formatting import format_label
 from sm_whitenoise.suggest.family import Change, Family, Kind
@@ -18,6 +20,7 @@ _SIDE_ROWS, _SIDE_SHARE = 4, 0.05
 # A value is dominant if it holds this share of the sum of squares, and its t-ratio is this large.
 _DOMINANT_SHARE, _DOMINANT_T = 0.3, 5.5
 _LONGEST_ECHO = 4
+_CALENDAR = {4: "quarter", 5: "day_of_week", 7: "day_of_week", 12: "month", 24: "hour"}
 
 
 class Term(NamedTuple):
@@ -67,7 +70,8 @@ def _joined(terms: Iterable[Term], *added: Term) -> Terms:
 def _seasons(terms: Terms, scan: Scan, family: Family[Any]) -> Iterator[Term]:
     """List dummies and one more harmonic for each period, if the residuals show that season."""
     for period in family.periods:
-        angles = 2 * np.pi * np.arange(family.length) / period
+        skipped = skipped_steps(family.labels, period)
+        angles = 2 * np.pi * np.delete(np.arange(family.length + len(skipped)), skipped) / period
         harmonics = range(1, min(period // 2, _MOST_DUMMIES // 2) + 1)
         gains = [
             scan.gain(scan.share(np.sin(each * angles)) + scan.share(np.cos(each * angles)))
@@ -82,6 +86,22 @@ def _seasons(terms: Terms, scan: Scan, family: Family[Any]) -> Iterator[Term]:
             count = held + 1 + int(surplus.argmax())
             if 2 * count < period - 1:
                 yield Term("season", period, count)
+
+
+def skipped_steps(labels: Any, period: int) -> list[int]:
+    """Return the steps of a season that have no row, such as holidays, counted from the first."""
+    dates = date_labels(labels) if period in _CALENDAR else None
+    if not isinstance(dates, pd.DatetimeIndex | pd.PeriodIndex) or dates.hasnans:
+        return []
+    if isinstance(dates, pd.DatetimeIndex):
+        # A change of the clocks leaves no row out.
+        dates = dates if period != 24 or dates.tz is None else dates.tz_convert("UTC")
+    moves = np.diff(np.asarray(getattr(dates, _CALENDAR[period]), dtype=int)) % period
+    # Otherwise the season is not this one of the calendar.
+    if (moves == 1).mean() < 0.75 or (period == 5 and dates.day_of_week.max() > 4):
+        return []
+    steps = np.cumsum(np.r_[0, np.where(moves == 0, period, moves)])
+    return [] if (moves == 1).all() else np.setdiff1d(np.arange(steps[-1]), steps).tolist()
 
 
 def _dated(scan: Scan, kind: Kind) -> list[Term]:
@@ -165,6 +185,10 @@ def write_terms(
 
     for term in terms:
         kind, at, count = term
+        step = row
+        if kind == "season" and (skipped := skipped_steps(labels, at)):
+            every = numpy.arange(Traced("len", len)(frame) + len(skipped))
+            step = script.let("step", numpy.delete(every, script.let("absent", skipped)))
         if kind == "trend":
             script.put(frame, named("trend" if at else "const", term), row if at else 1.0)
         elif kind == "level_shift":
@@ -178,15 +202,15 @@ def write_terms(
         elif not count:
             names = [named(f"season_{each}", term) for each in range(2, at + 1)]
             if value_of(frame).columns.is_unique:
-                script.put(frame, names, numpy.eye(at)[row % at, 1:])
+                script.put(frame, names, numpy.eye(at)[step % at, 1:])
             else:
                 # pandas cannot add several columns at once beside a repeated name.
                 for each, name in enumerate(names, start=1):
-                    script.put(frame, name, numpy.eye(at)[row % at, each])
+                    script.put(frame, name, numpy.eye(at)[step % at, each])
         else:
             for harmonic in range(1, count + 1):
                 for wave in ("sin", "cos"):
-                    values = getattr(numpy, wave)(numpy.pi * (2 * harmonic) * row / at)
+                    values = getattr(numpy, wave)(numpy.pi * (2 * harmonic) * step / at)
                     script.put(frame, named(f"{wave}{harmonic}_{at}", term), values)
     return written
 

@@ -72,6 +72,38 @@ def test_a_forgotten_constant_is_named():
     assert suggested(fit).best.description == "Add a constant"
 
 
+def test_lags_that_stood_in_for_two_causes_are_dropped():
+    y = NOISE + 2 * np.sin(TIME * np.pi / 6) + 3 * (TIME >= 75)
+    best = suggested(sm.OLS(y, np.ones(120)).fit(), period=12).best
+    assert set(best.kinds) == {"season", "level_shift"}
+
+
+@pytest.mark.parametrize(("rule", "field"), [("MS", "month"), ("B", "day_of_week")])
+def test_seasons_follow_the_calendar_across_absent_dates(rule, field):
+    dates = pd.date_range("2001-01-01", periods=125, freq=rule).delete([20, 21, 22, 50, 90])
+    data = pd.DataFrame({"date": dates, "y": NOISE + 4 * (getattr(dates, field) == 2)})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", WhiteNoiseWarning)
+        found = suggested(smf.ols("y ~ 1", data).fit())
+    assert found.best.kinds == ("season",)
+    expected = smf.ols(f"y ~ C(date.dt.{field})", data).fit().ssr
+    assert pasted(found.best.code, {"data": data}).ssr == pytest.approx(expected)
+    assert "Some dates are absent" in found.notes[-1]
+
+
+def test_a_typing_error_in_a_regressor_is_no_square():
+    wrong = X.assign(x=np.where(TIME == 40, 500, x))
+    best = suggested(sm.OLS(x + NOISE, wrong).fit()).best
+    assert (best.kinds, best.dates) == (("outlier",), (40,))
+
+
+def test_a_row_without_weight_is_a_gap_in_ar_errors():
+    y, weights = x + processes.arma(120, ar=[0.6], rng=11), 1.0 * (TIME != 30)
+    best = suggested(sm.WLS(y, X, weights).fit(), max_steps=1).best
+    assert best.kinds == ("ar_errors",)
+    assert np.flatnonzero(np.isnan(best.fit.model.endog)).tolist() == [30]
+
+
 def test_a_right_model_stays():
     found = suggested(regression(NOISE))
     assert (found.best, found.ranked, len(found.to_frame())) == (None, (), 0)

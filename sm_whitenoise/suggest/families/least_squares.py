@@ -13,7 +13,7 @@ from sm_whitenoise.suggest.families.regression import Regression
 from sm_whitenoise.suggest.family import Change, not_served, up_to
 from sm_whitenoise.suggest.interfaces.base import Equation
 from sm_whitenoise.suggest.scan import Scan, best_orders
-from sm_whitenoise.suggest.script import Script, Traced
+from sm_whitenoise.suggest.script import Script, Traced, equal
 from sm_whitenoise.suggest.terms import CONSTANT, is_dated
 
 # The most AR terms that one step adds.
@@ -30,7 +30,9 @@ class LeastSquares(Regression):
         super().__init__(fit, periods, {"weights": weights} if (weights != 1).any() else {})
         weights = self.data.extras.get("weights", np.ones(self.length))
         self.root_weights = np.sqrt(np.where(weights > 0, weights, np.nan))
-        self.has_gaps = bool(np.diff(self.data.kept).max() > 1)
+        # A row with no weight is as good as missing.
+        self.has_zero_weights = bool((weights <= 0).any())
+        self.has_gaps = self.has_zero_weights or bool(np.diff(self.data.kept).max() > 1)
         if self.name == "GLSAR":
             if self.has_gaps:
                 raise not_served("took its lags across gaps in the data")
@@ -49,9 +51,9 @@ class LeastSquares(Regression):
         more = best_orders(
             errors, np.ones((self.length, 1)), errors, min(self.bound, _LONGEST_JUMP)
         )
-        if np.isfinite(self.root_weights).all():
-            for order in sorted({1, *more, -1}):
-                yield replace(spec, ar_errors=max(spec.ar_errors + order, 0))
+        orders = {max(spec.ar_errors + step, 0) for step in (1, *more, -1)}
+        for order in sorted(orders | {0, min(spec.ar_errors, 1)}):
+            yield replace(spec, ar_errors=order)
         for order in sorted(more):
             if not spec.outcome_lags and not spec.ar_errors:
                 yield replace(spec, outcome_lags=up_to(order))
@@ -89,6 +91,8 @@ class LeastSquares(Regression):
                 # GLSAR takes no weights, so the rows are weighted first.
                 root = script.let("root", script.module("np").sqrt(data.extra(script, "weights")))
                 y, X = script.let("y_new", y * root), script.let("X_new", X.mul(root, axis=0))
+                if self.has_zero_weights:
+                    y = script.let("y_new", y.mask(equal(root, 0)))
             if self.has_gaps:
                 return self._across_gaps(spec, script, y, X)
             model = script.module("sm").GLSAR(y, X, rho=spec.ar_errors, missing="drop")
@@ -136,5 +140,6 @@ class LeastSquares(Regression):
             how = ", fitted by ARIMA because of the gaps" * self.has_gaps
             found.append(Change("ar_errors", f"let the errors follow an AR({order}){how}"))
         elif order < self.start.ar_errors:
-            found.append(Change("fewer_terms", f"reduce the errors to an AR({order})"))
+            words = f"reduce the errors to an AR({order})" if order else "drop the AR errors"
+            found.append(Change("fewer_terms", words))
         return found

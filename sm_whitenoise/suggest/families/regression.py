@@ -22,6 +22,7 @@ from sm_whitenoise.suggest.script import Script, Traced, value_of
 from sm_whitenoise.suggest.terms import is_dated, term_changes, term_neighbours
 
 _LAGGED_REGRESSORS = 2
+_ONE_ROW = 0.95
 
 
 class Regression(Family[Equation]):
@@ -85,7 +86,9 @@ class Regression(Family[Equation]):
             yield replace(
                 spec, terms=terms, without_constant=spec.without_constant and not needs_constant
             )
-        # What an early step added may have become needless.
+        # What an early step added may have become needless, even a whole run of lags.
+        for order in range(min(len(spec.outcome_lags), 2)):
+            yield replace(spec, outcome_lags=spec.outcome_lags[:order])
         for name in ("outcome_lags", "regressor_lags", "squares"):
             for item in (held := getattr(spec, name)):
                 fewer: dict[str, Any] = {name: tuple(each for each in held if each != item)}
@@ -105,7 +108,10 @@ class Regression(Family[Equation]):
             held = tuple(sorted({*spec.regressor_lags, (at, lags[at][1])}))
             yield replace(spec, regressor_lags=held)
         squares = np.diff(X**2, axis=0, prepend=np.nan) if spec.difference else X**2
-        shares = {at: scan.share(squares[:, at]) for at in usable}
+        # A square that one row dominates is only a dummy for that row, as after a typing error.
+        spreads = np.nan_to_num(squares - np.nanmedian(squares, axis=0)) ** 2
+        is_broad = spreads.max(axis=0) < _ONE_ROW * spreads.sum(axis=0)
+        shares = {at: scan.share(squares[:, at]) for at in usable if is_broad[at]}
         if any(shares.values()):
             best = max(shares, key=shares.__getitem__)
             yield replace(spec, squares=tuple(sorted({*spec.squares, best})))
