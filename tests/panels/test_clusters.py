@@ -6,9 +6,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import orth
+from scipy.stats import skew
 
 from sm_whitenoise.adapters.panels.reader import expand_panel
 from sm_whitenoise.expansion.clusters import standardize_panel
+from sm_whitenoise.expansion.within import overlap_factors
+from sm_whitenoise.methods.panel import PanelOmnibus
+from sm_whitenoise.resampling.cluster_sums import ClusterProducts
 from tests.panels import literal
 from tests.panels.samples import stacked
 
@@ -108,3 +112,44 @@ def test_a_row_bends_the_slopes_if_its_leverage_stands_out(entities, bound, exce
     )
     dummy = replace(panel, regressors=np.eye(len(x), 1))
     assert not standardize_panel(dummy).dominant.in_regressors.any()
+
+
+def test_the_largest_of_many_clusters_keep_their_own_signs():
+    standardized = standardize_panel(panel_of(np.random.default_rng(0).normal(size=(700, 4))))
+    whole = standardized.nobs * standardized.cluster_sums(1).table[:, 0]
+    kept = ClusterProducts(standardized, 1).table[:500, 0]
+    assert_allclose(np.abs(kept), np.sort(np.abs(whole))[::-1][:500])
+
+
+def test_a_panel_without_some_entities_is_the_panel_of_the_others():
+    values, kept = np.random.default_rng(0).normal(size=(5, 6)), np.array([1, 0, 1, 0, 1]) == 1
+    values[2, :2] = np.nan
+    found, expected = panel_of(values).of_entities(kept), panel_of(values[kept])
+    assert found.entity.tolist() == expected.entity.tolist()
+    assert found.spans.tolist() == [6, 4, 6]
+    assert_allclose(standardize_panel(found).acf(2), standardize_panel(expected).acf(2))
+
+
+@pytest.mark.parametrize("power", [1, 3], ids=["skewed", "very skewed"])
+def test_in_skewed_data_a_negative_lag_has_a_floor_under_its_variance(power):
+    values = np.random.default_rng(1).exponential(size=(40, 8)) ** power
+    values[:, 4] *= 3
+    sample = standardize_panel(panel_of(values))
+    _, acf, variances, _ = sample.cluster_sums(4)
+    pairs, share = 40 * (8 - np.arange(1, 5)), min(skew(sample.resid) ** 2 / 9, 1)
+    floor = np.where(acf < 0, share * np.mean(variances * pairs) / pairs, 0)
+    assert (floor > variances).any()
+    expected = acf / np.sqrt(np.maximum(variances, floor))
+    assert_allclose(PanelOmnibus(lags=4).draws(sample).observed, expected)
+
+
+def test_trends_widen_the_scores_of_date_clusters_by_the_overlap_in_a_typical_entity():
+    values = np.random.default_rng(0).uniform(size=(9, 16))
+    values[1:, 12:] = np.nan
+    panel, trend = panel_of(values), np.vander(np.arange(16.0), 2)
+    sample = standardize_panel(replace(panel, own=trend[panel.time]))
+    _, acf, variances, _ = sample.cluster_sums(6)
+    factors = overlap_factors(orth(trend[:12]), np.arange(12), 6)
+    assert factors.min() < 1 < factors.max()
+    expected = acf / np.sqrt(variances * np.maximum(factors, 1))
+    assert_allclose(PanelOmnibus(lags=6).draws(sample).observed, expected)

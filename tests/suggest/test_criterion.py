@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from scipy import stats
 from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 from statsmodels.tsa.ar_model import ar_select_order
@@ -79,3 +80,31 @@ def test_orders_are_those_that_statsmodels_selects(seed):
     both = np.column_stack([y, processes.arma(200, ma=[0.8], rng=seed + 9)])
     chosen = VAR(both).select_order(8)
     assert best_orders(both, constant, both, 8) == {chosen.bic, chosen.aic}
+
+
+def test_a_search_among_m_choices_costs_twice_the_log_of_m(rng):
+    likelihood = Likelihood(rng.normal(size=40))
+    found = changes(Score(likelihood, 1, 3), [Score(likelihood, 1, 30)])
+    assert found == pytest.approx([2 * np.log(10)])
+
+
+def test_only_the_rows_that_every_model_predicts_are_compared(rng):
+    errors, remainder = rng.normal(size=(2, 40))
+    gappy = Likelihood(np.where(np.arange(40) < 3, np.nan, errors), remainder)
+    assert changes(Score(gappy, 1), [Score(Likelihood(errors, remainder), 2)]) == pytest.approx(
+        [np.log(37)]
+    )
+
+
+@pytest.mark.parametrize(("added", "choices"), [(1, 1), (3, 1), (1, 5), (1, 500)])
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("excess", [0.98, 1.02])
+def test_where_every_row_gains_alike_the_guard_is_the_f_test(added, choices, count, excess, rng):
+    errors, freedom = rng.normal(size=(20, count)), 20 - (2 + added) / count
+    f = excess * stats.f.isf(0.002 / min(choices, 20), added, freedom)
+    smaller = errors / np.sqrt(1 + f * added / (freedom * count))
+    base, other = (
+        Score(Likelihood(errors), 2, 7),
+        Score(Likelihood(smaller), 2 + added, 7 * choices),
+    )
+    assert gain_is_robust(base, other) == (excess > 1)
