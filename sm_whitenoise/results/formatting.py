@@ -79,6 +79,8 @@ def format_pair(names: Sequence[str] | None, pair: Sequence[int]) -> str:
 
 def format_label(label: object) -> str:
     """Format a row's label, without the time of day if that is midnight."""
+    if isinstance(label, tuple):
+        return f"({', '.join(map(format_label, label))})"
     is_day = isinstance(label, datetime) and label.time() == time()
     if isinstance(label, float) and label.is_integer():
         label = int(label)

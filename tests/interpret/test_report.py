@@ -306,3 +306,12 @@ def test_in_a_notebook_the_verdicts_stand_out():
     colours = dict(map(reversed, re.findall(r'background:(#\w+)">([\w ]+)<', html)))
     assert colours.keys() == {"found", "not found"}
     assert len(set(colours.values())) == 2
+
+
+def test_a_row_of_an_index_with_two_levels_is_named_plainly():
+    index = pd.MultiIndex.from_product([range(2000, 2020), [1, 2, 3, 4]], names=["year", "quarter"])
+    y = pd.Series(iid(80, rng=0), index)
+    y[2010, 3] = 500
+    text = prose(check(y))
+    assert "at (2010, 3)" in text
+    assert "(2000, 1) to (2019, 4)" in text
