@@ -46,6 +46,10 @@ def suggest(
     """Search from a fit or a series. ``settings`` are the arguments of every check."""
     build = None if is_series(fit) else builder_for(fit)
     expansion = expand(fit)
+    if expansion.refusal is not None:
+        raise WhiteNoiseError(
+            f"Cannot suggest models for this fit, because it cannot be checked. {expansion.refusal}"
+        )
     before = checked(fit, settings)
     periods = _periods(expansion, settings["period"])
     with quietly():

@@ -15,6 +15,8 @@ from sm_whitenoise.suggest.scan import Scan
 from sm_whitenoise.suggest.script import Script, Traced
 
 _COUNTS = ("Poisson", "NegativeBinomial", "Binomial")
+# A dispersion and a gradient of the mean log likelihood that are zero for all practical purposes.
+_NO_DISPERSION, _NO_GRADIENT = 1e-4, 1e-3
 
 
 class Glm(Regression):
@@ -24,8 +26,9 @@ class Glm(Regression):
         model = fit.model
         if np.shape(model.data.orig_endog)[1:] > (1,):
             raise not_served(
-                "has two columns for its outcome. Give it the share of successes instead, with "
-                "the number of trials as var_weights"
+                "has two columns for its outcome. A formula makes two of an outcome that is True "
+                "and False, or text: code it as 1 and 0. For counts of successes and failures, "
+                "give the share of successes, with the number of trials as var_weights"
             )
         super().__init__(fit, periods, _other_arrays(model))
         self.law = _law(fit)
@@ -57,6 +60,19 @@ class Glm(Regression):
             options["family"] = self._written_law(script)
         model = self.data.model(self.name, spec, script, self.past(script), **options)
         return script.let("new_model", model).fit(**self.settings)
+
+    def converged(self, fit: Any) -> bool:
+        """Ask the optimizer, unless a negative binomial fit has ended as a Poisson one.
+
+        The right model often leaves no extra dispersion. The likelihood is then so flat that the
+        optimizer reports a loss of precision, though it is at the optimum.
+        """
+        if super().converged(fit):
+            return True
+        if self.name != "NegativeBinomial" or fit.model.loglike_method == "geometric":
+            return False
+        alpha, gradient = unwrapped(fit).params[-1], np.abs(fit.mle_retvals["gopt"]).max()
+        return bool(alpha < _NO_DISPERSION and gradient < _NO_GRADIENT)
 
     def _written_law(self, script: Script) -> Traced:
         families, law, link = script.module("sm").families, self.law, self.law.link

@@ -6,7 +6,7 @@ from typing import Any
 
 from sm_whitenoise.adapters.common.fits import unwrapped
 from sm_whitenoise.suggest.criterion import Likelihood
-from sm_whitenoise.suggest.family import Change, Family, up_to
+from sm_whitenoise.suggest.family import Change, Family, not_served, up_to
 from sm_whitenoise.suggest.sample import Sample, own_frame, require_unchanged, spread
 from sm_whitenoise.suggest.scan import Scan, best_orders
 from sm_whitenoise.suggest.script import Script, Traced
@@ -33,6 +33,11 @@ class Var(Family[System]):
     def __init__(self, fit: Any, periods: Sequence[int]) -> None:
         model, results = fit.model, unwrapped(fit)
         y, X = model.data.orig_endog, model.data.orig_exog
+        if list(results.names) != list(model.endog_names):
+            raise not_served(
+                "has been reordered. Pass the fit as it was before reorder(), or put the columns "
+                "in that order and fit again"
+            )
         require_unchanged(y, results.endog)
         if X is not None:
             require_unchanged(X, model.exog)

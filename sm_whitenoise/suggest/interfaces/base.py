@@ -49,7 +49,8 @@ class Interface(ABC):
         self.length = len(model.endog) + len(self.dropped)
         self.kept = np.delete(np.arange(self.length), self.dropped)
         self.y, self.X = (self.placed(each) for each in (model.endog, model.exog))
-        self.names = [str(name) for name in model.exog_names]
+        # A negative binomial model lists its dispersion after the regressors.
+        self.names = [str(name) for name in model.exog_names[: self.X.shape[1]]]
         self.extras = {
             name: np.nan_to_num(self.placed(values), nan=1.0) for name, values in extras.items()
         }

@@ -11,9 +11,7 @@ from sm_whitenoise.adapters.common.model_rows import formula_times
 from sm_whitenoise.adapters.data.time_index import date_labels
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.suggest.interfaces.base import Equation, Interface, Past
-from sm_whitenoise.suggest.sample import (
-    with_lost_labels,
-)
+from sm_whitenoise.suggest.sample import with_lost_labels
 from sm_whitenoise.suggest.script import Script, Traced, text_of, value_of, with_unwritten
 from sm_whitenoise.suggest.terms import free_name, is_dated, write_terms
 
@@ -29,6 +27,7 @@ class Formula(Interface):
         super().__init__(model, extras)
         self.data = copy.deepcopy(model.data.frame)
         self.frame = value_of(self._as_frame(Script()))
+        self._frame_name = "data" if isinstance(self.data, pd.DataFrame) else "data_new"
         self.labels = self.frame.index
         if (times := formula_times(model, self.dropped).index) is not None:
             dates = date_labels(times)
@@ -44,6 +43,7 @@ class Formula(Interface):
             for at, name in enumerate(self.names)
             if name in self.terms and name != "Intercept" and not _is_interaction(name)
         ]
+        self._can_be_lagged: dict[str, bool] = {}
         self.environment = _environment(design, getattr(model.data.orig_endog, "design_info", None))
 
     def extra(self, script: Script, name: str) -> Traced:
@@ -90,14 +90,15 @@ class Formula(Interface):
             label = free_name(name, [*self.frame.columns, *taken])
             if label not in value_of(own_data()):
                 script.put(data, label, self.extra(script, name))
-            return self._term(label)
+            return _as_term(label)
 
         if not isinstance(self.data, pd.DataFrame):
             own_data()
-        y = script.module("np").log(self._term(self.left)) if spec.log else self._term(self.left)
+        y = self._series(self.left)
+        y = script.module("np").log(y) if spec.log else y
         y, right = (y.diff(), self._differenced(spec)) if spec.difference else (y, self.right)
         additions = self._additions(
-            spec, lambda: past(y, known), lambda at: self._term(self.names[at])
+            spec, lambda: past(y, known), lambda at: self._series(self.names[at])
         )
         added = [_enclosed(text_of(values)) for _, _, values in additions]
         if spec.terms:
@@ -107,8 +108,9 @@ class Formula(Interface):
                 added.append(f"{label}.diff()" if spec.difference and is_dated(term) else label)
         left = text_of(y) if spec.log or spec.difference else self.left
         formula = script.let("new_formula", f"{left} ~ {' + '.join([right, *added])}")
-        if "np." in value_of(formula):
-            script.module("np")
+        for alias in ("np", "pd"):
+            if f"{alias}." in value_of(formula):
+                script.module(alias)
         build = getattr(script.module("smf"), name.lower())
         return with_unwritten(build, **self._evaluated_in())(formula, data, **options)
 
@@ -119,13 +121,33 @@ class Formula(Interface):
         y = script.let("y_new", table.orig_endog.iloc[:, 0].reindex(index))
         return y, script.let("X_new", table.orig_exog.reindex(index))
 
-    def _term(self, text: str) -> Traced:
-        """Return a term of the formula. Only its text is used: statsmodels works out its values."""
-        return Traced(_enclosed(text), pd.Series([1.0]))
+    def _series(self, term: str) -> Traced:
+        """Return a term in a form that a formula can lag and difference.
+
+        A NumPy array has no such methods, and a nullable column gains pd.NA, which formulas refuse.
+        """
+        if term not in self._can_be_lagged:
+            self._can_be_lagged[term] = self._takes_a_lag(term)
+        if self._can_be_lagged[term]:
+            return _as_term(term)
+        return _as_term(f"pd.Series({term}, {self._frame_name}.index, float)")
+
+    def _takes_a_lag(self, term: str) -> bool:
+        from statsmodels.formula.api import ols
+
+        column = self.frame.get(term)
+        if isinstance(column, pd.Series):
+            return isinstance(column.dtype, np.dtype)
+        try:
+            ols(f"{_enclosed(term)}.shift(1) ~ 1", self.frame, **self._evaluated_in())
+        # Each formula library has errors of its own.
+        except Exception:
+            return False
+        return True
 
     def _differenced(self, spec: Equation) -> str:
         terms = [
-            f"{_enclosed(term)}.diff()" if set(columns) & set(self.random) else term
+            text_of(self._series(term).diff()) if set(columns) & set(self.random) else term
             for term, columns in self.terms.items()
             if term not in ("Intercept", "1")
         ]
@@ -133,11 +155,17 @@ class Formula(Interface):
         return " + ".join(terms or ["1"]) + ("" if has_constant else " - 1")
 
     def _evaluated_in(self) -> dict[str, Any]:
+        names = {"np": np, "pd": pd, self._frame_name: self.frame}
         if self.environment is None:
-            return {"eval_env": {"np": np}}
+            return {"eval_env": names}
         from patsy import EvalEnvironment
 
-        return {"eval_env": EvalEnvironment([{"np": np}, *self.environment])}
+        return {"eval_env": EvalEnvironment([names, *self.environment])}
+
+
+def _as_term(text: str) -> Traced:
+    """Return a term of a formula. Only its text is used: statsmodels works out its values."""
+    return Traced(_enclosed(text), pd.Series([1.0]))
 
 
 def _environment(*designs: Any) -> list[Any] | None:
