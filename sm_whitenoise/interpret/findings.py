@@ -108,6 +108,8 @@ def _on_dominant_values(
     level = case.signif / 5 if case.standardized.squared else case.signif
     if dominant.pvalue_without <= level and dominant.pvalue_with > case.signif:
         return (), (f"The result is inconclusive: the pass {doubt}",)
+    if dominant.pvalue_with == dominant.pvalue_without:
+        return (f"The sample has {values}.",), ()
     return (
         f"The sample has {values}. With {them}, p = {format_pvalue(dominant.pvalue_with)}; "
         f"without {them}, {without}. The larger p-value counts.",

@@ -102,10 +102,11 @@ def _products(
         return ClusterProducts(standardized, lags)
     if scheme.bootstrap == "random_weighting":
         return ReweightedProducts(standardized, standardized.acf(lags))
+    if isinstance(standardized, StandardizedSystem):
+        assert scheme.uncentred
+        return PairProducts(standardized, lags, bias)
     truncate = not scheme.uncentred
     centre = truncate and scheme.bootstrap == "dependent_wild"
-    if isinstance(standardized, StandardizedSystem):
-        return PairProducts(standardized, lags, bias, centre, truncate)
     many_sizes = scheme.block_size == "random"
     return ExpandedProducts(
         standardized, lags, bias=bias, centre=centre, truncate=truncate, many_sizes=many_sizes

@@ -12,7 +12,7 @@ from sm_whitenoise.support.limits import MAX_CELLS, check_size
 
 @dataclass(frozen=True, eq=False)
 class PairProducts:
-    """`ExpandedProducts` for K series, whose sums are (draws, lags * K * K).
+    """`ExpandedProducts` for K series, whose uncentred sums are (draws, lags * K * K).
 
     A block's multiplier is the same for every pair. ``bias`` is (lags, K, K).
     """
@@ -20,8 +20,6 @@ class PairProducts:
     system: StandardizedSystem
     lags: int
     bias: Array | None
-    centre: bool
-    truncate: bool
 
     def summer(self, block_size: int, scale: float) -> Summer:
         """Return the map from multipliers to scaled sums, for blocks of this size."""
@@ -31,15 +29,11 @@ class PairProducts:
         remedy = "Pass fewer lags or a larger block_size, or test fewer series."
         check_size("Blocks times lags times pairs of series", cells, MAX_CELLS, remedy)
         table = np.empty((len(starts), self.lags, count, count))
+        # Each lag's bias is spread evenly over the observations.
+        shares = np.add.reduceat(system.observed / system.nobs, starts)[:, None, None]
         for row, terms in enumerate(system.expanded_products(self.lags)):
-            shares = system.observed / system.nobs
-            if self.truncate:
-                terms[..., : row + 1] = shares[: row + 1] = 0.0
-            sums = np.add.reduceat(terms, starts, axis=-1).transpose(2, 0, 1)
-            # The total to remove from this lag is spread evenly over the observations.
-            removed = (
-                sums.sum(axis=0) if self.centre else 0.0 if self.bias is None else self.bias[row]
-            )
-            table[:, row] = sums - np.add.reduceat(shares, starts)[:, None, None] * removed
+            table[:, row] = np.add.reduceat(terms, starts, axis=-1).transpose(2, 0, 1)
+            if self.bias is not None:
+                table[:, row] -= shares * self.bias[row]
         table *= scale
         return table_summer(table.reshape(len(starts), -1))

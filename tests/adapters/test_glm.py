@@ -160,8 +160,9 @@ def test_separation_wherever_the_optimizer_stopped(model, method):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning:statsmodels")
-def test_a_regressor_far_in_the_logistic_tail():
-    x = np.append(-5000, iid(199, rng=0))
+@pytest.mark.parametrize("far", [-5000, 5000])
+def test_a_regressor_far_in_the_logistic_tail(far):
+    x = np.append(far, iid(199, rng=0))
     events = 1.0 * (x + iid(200, rng=1) > 0)
     logit = sm.Logit(events, sm.add_constant(x)).fit(method="lbfgs", pgtol=1e-9, disp=False)
     assert_alike(run(logit), run(sm.GLM(events, logit.model.exog, families.Binomial()).fit()), 1e-2)

@@ -53,9 +53,12 @@ def generalized_linear_model(fit: Any) -> ResidualExpansion:
         return uncorrected.other_model(fit)
     predictor = _predictor(fit)
     mean = family.link.inverse(predictor)
+    # Far in its right tail, statsmodels' derivative of the logistic function overflows.
+    with np.errstate(over="ignore", invalid="ignore"):
+        slope = np.nan_to_num(family.link.inverse_deriv(predictor))
     response = Response(
         mean,
-        family.link.inverse_deriv(predictor),
+        slope,
         *_variance(family, mean),
         np.asarray(model.var_weights, dtype=float) * model.n_trials,
     )
