@@ -64,7 +64,8 @@ class Sample:
             else:
                 y = script.module("pd").Series(script.module("np").ravel(y), name="y", **index)
         elif self.y.ndim == 2 and not self.y_names:
-            y = y.iloc[:, self.column]
+            # append() and extend() store a series as a frame, so the user's y may be either.
+            y = y.squeeze() if self.y.shape[1] == 1 else y.iloc[:, self.column]
         if not _holds_floats(value_of(y)):
             y = y.astype(Traced("float", float))
         if log:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
-from statsmodels.tsa.api import VAR
+from statsmodels.tsa.api import ARIMA, VAR
 
 from sm_whitenoise import WhiteNoiseError, suggest_models
 from sm_whitenoise.processes import arma, iid
@@ -66,6 +66,18 @@ def test_a_negative_binomial_fit_of_arrays_gets_its_shift():
     best = suggest_models(sm.NegativeBinomial(y, design).fit(disp=0), max_steps=1, rng=0).best
     assert (best.kinds, best.dates) == (("level_shift",), (60,))
     assert pasted(best.code, {"y": y, "X": design}).llf == pytest.approx(best.fit.llf)
+
+
+@pytest.mark.parametrize("how", ["low_memory", "append"])
+def test_an_arima_is_served_however_it_was_stored(how):
+    y = DATA["x"]
+    plain = ARIMA(y).fit()
+    fit = ARIMA(y).fit(low_memory=True)
+    if how == "append":
+        fit = ARIMA(y[:50]).smooth(plain.params).append(y[50:])
+    best, expected = (suggest_models(each, max_steps=1, rng=0).best for each in (fit, plain))
+    assert best.bic_change == pytest.approx(expected.bic_change)
+    assert pasted(best.code, {"y": y}).llf == pytest.approx(expected.fit.llf)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """ARIMA, SARIMAX, pmdarima's ARIMA, and a bare series, which starts as white noise."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -285,6 +286,11 @@ def _sample(model: Any, is_arima: bool) -> Sample:
 def one_step(fit: Any, length: int) -> Likelihood:
     """Return the likelihood of a state-space fit, without the rows that only start the filter."""
     results = _results(fit)
+    if results.forecasts_error_cov is None:
+        # A fit with low_memory=True has not kept its variances.
+        model = copy.deepcopy(results.model)
+        model.ssm.set_conserve_memory(0)
+        results = model.filter(results.params, cov_type="none")
     errors, variances = results.forecasts_error[0], results.forecasts_error_cov[0, 0]
     starting = np.arange(len(errors)) < max(results.loglikelihood_burn, results.nobs_diffuse)
     # After an early gap, a forecast can still rest on the filter's arbitrary starting variance.
