@@ -80,6 +80,15 @@ def test_an_arima_is_served_however_it_was_stored(how):
     assert pasted(best.code, {"y": y}).llf == pytest.approx(expected.fit.llf)
 
 
+@pytest.mark.parametrize("regressor", [DATA["x"], DATA[["x"]]], ids=["series", "frame"])
+def test_a_column_can_be_added_to_one_regressor_of_an_arima(regressor):
+    y, before = DATA["x"] + iid(N, rng=2) + 5 * (np.arange(N) >= 60), regressor.copy()
+    best = suggest_models(ARIMA(y, regressor).fit(), max_steps=1, rng=0).best
+    assert best.kinds == ("level_shift",)
+    assert pasted(best.code, {"y": y, "X": regressor}).llf == pytest.approx(best.fit.llf)
+    assert regressor.equals(before)
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [

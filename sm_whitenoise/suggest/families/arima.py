@@ -173,6 +173,9 @@ class Arima(Family[Orders]):
         """Fit the model with the class that the user chose."""
         y, X = self.sample.write(script, log=spec.log)
         if spec.terms:
+            if X is not None and len(self.sample.columns) == 1:
+                # The model stores one regressor as a frame, though the user's may be a series.
+                X = script.module("pd").DataFrame(X)
             write_terms(spec.terms, script, X := own_frame(script, y, X), self.labels)
         options: dict[str, Any] = {"order": (lag_argument(spec.ar), spec.d, lag_argument(spec.ma))}
         seasonal = (lag_argument(spec.seasonal_ar), spec.seasonal_d, lag_argument(spec.seasonal_ma))
