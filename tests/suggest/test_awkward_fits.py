@@ -45,6 +45,7 @@ def test_a_term_that_is_no_series_of_floats_can_be_lagged(formula, data):
     for each in (best.fit, again):
         assert each.params.to_numpy() == pytest.approx(expected)
     if "outside" not in formula:
+        del data  # statsmodels would find it here, which a later session cannot.
         assert pickle.loads(pickle.dumps(best)).code == best.code
 
 

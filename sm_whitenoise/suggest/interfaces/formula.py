@@ -130,7 +130,10 @@ class Formula(Interface):
             self._can_be_lagged[term] = self._takes_a_lag(term)
         if self._can_be_lagged[term]:
             return _as_term(term)
-        return _as_term(f"pd.Series({term}, {self._frame_name}.index, float)")
+        # An unpickled fit evaluates its formula again, and then knows the columns but not `data`.
+        words = re.findall(r"\b[^\W\d]\w*", _without_strings(f"{self.left} {self.right}"))
+        rows = next((word for word in words if word in self.frame), self._frame_name)
+        return _as_term(f"pd.Series({term}, {rows}.index, float)")
 
     def _takes_a_lag(self, term: str) -> bool:
         from statsmodels.formula.api import ols
@@ -176,8 +179,12 @@ def _environment(*designs: Any) -> list[Any] | None:
     return [factor.state["eval_env"].namespace for factor in factors]
 
 
+def _without_strings(text: str) -> str:
+    return re.sub(r"""'(\\.|[^'\\])*'|"(\\.|[^"\\])*\"""", "", text)
+
+
 def _outside_brackets(text: str) -> str:
-    text = re.sub(r"""'(\\.|[^'\\])*'|"(\\.|[^"\\])*\"""", "", text)
+    text = _without_strings(text)
     while (shorter := re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", text)) != text:
         text = shorter
     return text
