@@ -108,3 +108,9 @@ def test_where_every_row_gains_alike_the_guard_is_the_f_test(added, choices, cou
         Score(Likelihood(smaller), 2 + added, 7 * choices),
     )
     assert gain_is_robust(base, other) == (excess > 1)
+
+
+def test_an_order_as_long_as_the_bound_can_be_chosen_beside_a_regressor_with_gaps():
+    y = processes.arma(300, ar={4: 0.6}, rng=0)
+    design = np.column_stack([np.ones(300), np.where(np.arange(300) % 40 == 9, np.nan, y[::-1])])
+    assert best_orders(y, design, y, 4) == {4}
