@@ -5,11 +5,13 @@ from importlib import import_module
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.polynomial.polynomial import polyval
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 from statsmodels.tsa.arima.model import ARIMA
 
 from sm_whitenoise import WhiteNoiseError, residual_expansion
+from sm_whitenoise.adapters.filters.statsforecast_arima import _Orders, _unit_root_bounds
 from sm_whitenoise.errors import collect_cautions
 from sm_whitenoise.processes import arma, iid
 from tests.adapters.helpers import assert_alike, notes, run
@@ -171,3 +173,32 @@ def test_another_error_law_has_its_own_scores(law):
     # At the optimum of the right likelihood the scores sum to zero, far within their noise.
     scores = expansion.scores
     assert (np.abs(scores.sum(axis=0)) < 0.3 * np.linalg.norm(scores, axis=0)).all()
+
+
+def test_the_label_and_the_count_of_terms_cover_the_seasonal_part():
+    found = residual_expansion(models.ARIMA((1, 0, 2), 4, (1, 0, 1)).fit(Y))
+    assert found.model == "ARIMA(1, 0, 2)x(1, 0, 1, 4)"
+    assert (found.n_arma_terms, found.common_scale) == (5, True)
+
+
+@pytest.mark.parametrize("row", [0, 100])
+@pytest.mark.parametrize("change", [-0.02, 0.02])
+def test_one_stored_residual_that_differs_is_refused(row, change):
+    fit = FITS["regressors"]()
+    fit.model_["residuals"][row] += change
+    with pytest.raises(WhiteNoiseError, match="not those of an ARIMA"):
+        run(fit)
+
+
+def test_the_bounds_keep_each_polynomial_from_a_root_at_one_or_minus_one():
+    def sizes(params):
+        ar, ma, seasonal_ar, seasonal_ma = np.split(params[:6], [2, 4, 5])
+        polynomials = [np.append(1, each) for each in (-ar, ma, -seasonal_ar, seasonal_ma)]
+        return np.abs([polyval([1, -1], each) for each in polynomials]).ravel()
+
+    # The first moving average lies on the far side of 1, and the last parameter is an intercept.
+    params = np.array([0.5, 0.2, -0.9, -0.3, -0.4, 0.7, 20.0])
+    normals, slack = _unit_root_bounds(_Orders(2, 2, 1, 1, 4, 0, 0), params)
+    assert_allclose(slack, sizes(params))
+    slopes = [(sizes(params + step) - sizes(params)) / 0.01 for step in 0.01 * np.eye(7)]
+    assert_allclose(normals, np.transpose(slopes), atol=1e-9)

@@ -6,9 +6,11 @@ import statsmodels.api as sm
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.deterministic import Fourier
+from statsmodels.tsa.stattools import acf
 
 import sm_whitenoise as wn
 from sm_whitenoise.errors import collect_cautions
+from sm_whitenoise.interpret.anomalies import hidden_correlation
 from sm_whitenoise.processes import arma, iid
 
 
@@ -73,3 +75,12 @@ def test_strong_correlation_is_not_put_down_to_that_bias():
     fit = sm.OLS(arma(144, [-0.7], rng=0), np.eye(12)[np.arange(144) % 12]).fit()
     result = wn.whitenoise_test(fit, rng=0)
     assert (result.conclusion, result.notes) == ("reject", ())
+
+
+def test_of_the_correlations_that_outliers_hide_the_largest_in_size_is_named():
+    rows = np.column_stack([arma(200, [0.3], rng=0), arma(200, [-0.7], rng=1)])
+    tame = np.where(np.arange(200) == 90, np.nan, rows[:, 1])
+    rows[30, 0] = rows[90, 1] = 500
+    hidden = hidden_correlation(wn.residual_expansion(rows, joint=True), range(1, 6))
+    assert hidden[:3] == (1, [90], 1)
+    assert hidden.correlation == pytest.approx(acf(tame, missing="conservative")[1])
