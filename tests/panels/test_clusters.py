@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import orth
 from scipy.stats import skew
 
+from sm_whitenoise import WhiteNoiseWarning, whitenoise_test
 from sm_whitenoise.adapters.panels.reader import expand_panel
 from sm_whitenoise.expansion.clusters import standardize_panel
 from sm_whitenoise.expansion.within import overlap_factors
@@ -107,9 +108,8 @@ def test_a_row_bends_the_slopes_if_its_leverage_stands_out(entities, bound, exce
     values, x = sign * np.random.default_rng(0).normal(size=(entities, 6)), np.ones(6 * entities)
     x[0] = np.sqrt((len(x) - 1) * (bound + excess) / (1 - bound - excess))
     panel = panel_of(values, own=np.empty((len(x), 0)), regressors=x[:, None])
-    assert np.flatnonzero(standardize_panel(panel).dominant.in_regressors).tolist() == [0] * (
-        excess > 0
-    )
+    _, bending, can_mislead = standardize_panel(panel).dominant
+    assert (np.flatnonzero(bending).tolist(), can_mislead) == ([0] * (excess > 0), excess > 0)
     dummy = replace(panel, regressors=np.eye(len(x), 1))
     assert not standardize_panel(dummy).dominant.in_regressors.any()
 
@@ -130,22 +130,22 @@ def test_a_panel_without_some_entities_is_the_panel_of_the_others():
     assert_allclose(standardize_panel(found).acf(2), standardize_panel(expected).acf(2))
 
 
-@pytest.mark.parametrize("power", [1, 3], ids=["skewed", "very skewed"])
-def test_in_skewed_data_a_negative_lag_has_a_floor_under_its_variance(power):
-    values = np.random.default_rng(1).exponential(size=(40, 8)) ** power
-    values[:, 4] *= 3
+@pytest.mark.parametrize(("chance", "is_capped"), [(0.1, False), (0.04, True)])
+def test_with_rare_events_a_negative_lag_has_a_floor_under_its_variance(chance, is_capped):
+    values = 1.0 * (np.random.default_rng(1).random((40, 8)) < chance)
+    values[:, 1:] *= 1 - values[:, :-1]
     sample = standardize_panel(panel_of(values))
     _, acf, variances, _ = sample.cluster_sums(4)
     pairs, share = 40 * (8 - np.arange(1, 5)), min(skew(sample.resid) ** 2 / 9, 1)
     floor = np.where(acf < 0, share * np.mean(variances * pairs) / pairs, 0)
-    assert (floor > variances).any()
+    assert ((floor > variances).any(), share == 1) == (True, is_capped)
     expected = acf / np.sqrt(np.maximum(variances, floor))
     assert_allclose(PanelOmnibus(lags=4).draws(sample).observed, expected)
 
 
 def test_trends_widen_the_scores_of_date_clusters_by_the_overlap_in_a_typical_entity():
     values = np.random.default_rng(0).uniform(size=(9, 16))
-    values[1:, 12:] = np.nan
+    values[1:, 12:] = values[1, 7:] = np.nan
     panel, trend = panel_of(values), np.vander(np.arange(16.0), 2)
     sample = standardize_panel(replace(panel, own=trend[panel.time]))
     _, acf, variances, _ = sample.cluster_sums(6)
@@ -153,3 +153,38 @@ def test_trends_widen_the_scores_of_date_clusters_by_the_overlap_in_a_typical_en
     assert factors.min() < 1 < factors.max()
     expected = acf / np.sqrt(variances * np.maximum(factors, 1))
     assert_allclose(PanelOmnibus(lags=6).draws(sample).observed, expected)
+
+
+def test_a_pooled_entity_counts_from_two_rows():
+    values = np.random.default_rng(0).normal(size=(3, 8))
+    values[0, 1:] = values[1, 2:] = np.nan
+    sample = standardize_panel(panel_of(values, own=np.empty((11, 0))))
+    assert sample.fitted.informative.tolist() == [False, True, True]
+
+
+def test_a_lag_that_a_lagged_outcome_pins_keeps_a_tenth_of_its_variance():
+    y = np.random.default_rng(0).normal(size=(200, 9))
+    past = y[:, :-1].reshape(-1, 1)
+    panel = panel_of(y[:, 1:], resid=y[:, 1:].ravel(), own=past[:, :0], regressors=past)
+    sample = standardize_panel(replace(panel, regressors=np.where(panel.time[:, None], past, 0)))
+    e = sample.resid.reshape(200, 8)
+    products = (e[:, 1:] * e[:, :-1]).sum(axis=1)
+    uncorrected = products @ products / np.sum(e[:, 1:] ** 2) / np.sum(e[:, :-1] ** 2)
+    assert sample.cluster_sums(1).variances[0] == pytest.approx(uncorrected / 10, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("first", "third", "peak"), [(2.1, -5, 1), (1.9, -5, 3), (-2.1, -5, 3), (2.1, 5, 3)]
+)
+def test_a_negative_far_lag_yields_the_peak_to_a_clearly_positive_first_lag(first, third, peak):
+    method = PanelOmnibus(lags=3, n_resamples=19, rng=0)
+    draws = method.draws(standardize_panel(panel_of(np.random.default_rng(0).normal(size=(30, 8)))))
+    draws.observed = np.array([first, 0.0, third])
+    draws.acf = draws.observed / 15
+    assert method.judge(draws, draws).peak == (peak - 1,)
+
+
+def test_six_clusters_allow_a_pvalue_of_two_sign_patterns_in_64():
+    values = stacked(np.random.default_rng(0).normal(size=(6, 8)))
+    with pytest.warns(WhiteNoiseWarning, match="hardly fall below 0.031,"):
+        whitenoise_test(values, panel=True, rng=0)

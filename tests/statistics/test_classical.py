@@ -168,3 +168,22 @@ def test_each_test_needs_one_degree_of_freedom():
 def test_ljung_box_has_two_seasons_of_lags_or_three_past_a_vars_own():
     assert classical.classical_tests(wn.residual_expansion(Y), None, 7)[0].lags == 14
     assert textbook(VAR(led()).fit(9))["ljung_box"].lags == 12
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_durbin_watson_keeps_its_accuracy_far_in_either_tail(side):
+    y = arma(200, [-0.9 * side], rng=0)
+    found = classical.durbin_watson(y, np.empty((200, 0)), np.ones(200, dtype=bool))
+    # Without regressors, the eigenvalues of A are known.
+    values = 2 - 2 * np.cos(np.pi * np.arange(200) / 200)
+    expected = 2 * classical._chance_below_zero(side * (found.statistic - values))
+    assert expected < 1e-30
+    assert found.pvalue == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+def test_lags_without_pairs_cost_ljung_box_no_degree_of_freedom_and_rule_out_durbin_watson():
+    seen = np.arange(120) % 2 == 0
+    resid = np.where(seen, Y, 0.0)
+    found = classical.ljung_box(resid[:, None], seen[:, None], 6, 0)
+    assert_allclose((found.statistic, found.pvalue), acorr_ljungbox(Y[seen], [3]).iloc[0])
+    assert classical.durbin_watson(resid, np.empty((120, 0)), seen) is None

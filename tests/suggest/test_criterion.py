@@ -111,6 +111,6 @@ def test_where_every_row_gains_alike_the_guard_is_the_f_test(added, choices, cou
 
 
 def test_an_order_as_long_as_the_bound_can_be_chosen_beside_a_regressor_with_gaps():
-    y = processes.arma(300, ar={4: 0.6}, rng=0)
-    design = np.column_stack([np.ones(300), np.where(np.arange(300) % 40 == 9, np.nan, y[::-1])])
-    assert best_orders(y, design, y, 4) == {4}
+    errors, x = processes.arma(300, ar={4: 0.6}, rng=0), processes.iid(300, rng=1)
+    design = np.column_stack([np.ones(300), np.where(np.arange(300) % 40 == 9, np.nan, x)])
+    assert best_orders(errors + 100 * x, design, errors, 4) == {4}

@@ -98,3 +98,19 @@ def test_each_model_is_fitted_once_and_the_steps_are_counted(max_steps, ran_out,
     models = {"a": (-20, FAILS), "b": None, "ab": (-40, PASSES)}
     searcher = walk(models, max_steps=max_steps)[1]
     assert (searcher.n_fits, searcher.n_failed, searcher.ran_out_of_steps) == (3, 1, ran_out)
+
+
+@pytest.mark.parametrize(
+    ("rows", "n_params", "usable"), [(40, 21, True), (40, 22, False), (12, 6, True), (12, 7, False)]
+)
+def test_a_model_must_leave_six_degrees_of_freedom_and_about_half_of_its_rows(
+    rows, n_params, usable, rng
+):
+    family = SimpleNamespace(
+        write=lambda _, script: script.given("fit", "a fit"),
+        likelihood=lambda *_: Likelihood(rng.normal(size=rows)),
+        n_params=lambda _: n_params,
+        choices=lambda _: 1.0,
+        converged=lambda _: True,
+    )
+    assert (search.attempt(family, "a") is not None) == usable
