@@ -27,7 +27,7 @@ from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
 from sm_whitenoise.results.rolling import RollingResults
 from sm_whitenoise.results.suggestions import Suggestion, Suggestions
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Correlogram",

@@ -3,6 +3,7 @@
 This file must keep running against every release, so later calls are added under a condition.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -171,6 +172,29 @@ if wn.__version__ != "0.1.0":
         "joint Ljung-Box": main_test(BOTH, 5, joint=True, method="ljung_box"),
         "grouped table": lambda: wn.whitenoise_table(NOISE.groupby(DATES.year > 2010), **FEW),
     }
+
+if wn.__version__ not in ("0.1.0", "0.2.0"):
+    PANEL = pd.Series(NOISE.to_numpy(), pd.MultiIndex.from_product([range(40), range(6)]))
+    TYPO = pd.DataFrame({"date": DATES, "value": NOISE.to_numpy() + 100 * (np.arange(240) == 9)})
+
+    def regression():
+        return sm.OLS(AR, sm.add_constant(NOISE)).fit()
+
+    def suggestions():
+        # A fit is its own library's to store, so it is left out.
+        found = wn.suggest_models(regression(), max_steps=2, n_jobs=1, progress=False, rng=0)
+        return replace(found, ranked=tuple(replace(each, fit=None) for each in found.ranked))
+
+    STORED |= {
+        "regression check": lambda: wn.check_residuals(regression(), lags=6, **FEW),
+        "forecast check": lambda: wn.check_residuals(AR, min_lag=2, **FEW),
+        "check with a typo": lambda: wn.check_residuals(TYPO, **FEW),
+        "panel": main_test(PANEL, panel=True),
+        "panel check": lambda: wn.check_residuals(PANEL, panel=True, **FEW),
+        "panel correlogram": lambda: wn.correlogram(PANEL, panel=True, **FEW),
+        "suggestions": suggestions,
+    }
+    OTHERS |= {"textbook tests": lambda: wn.check_residuals(regression(), **FEW).classical}
 
 
 def numbers(outcome):
