@@ -73,15 +73,13 @@ def classical_ljung_box(design, sample):
 
 
 def breusch_godfrey(design, sample):
-    """Regress the residuals on their first lag and the fit's slopes, which are its regressors."""
+    """Regress the residuals on their first lag and the regressors, or else on a constant."""
     resid = _tested(design, sample)
     resid, slopes = resid.reshape(len(resid), -1), np.ones((len(resid), 1))
-    if design.squared:
-        resid = resid - resid.mean(axis=0)
-    else:
+    if sample.expansion.least_squares and not design.squared:
         slopes = sample.expansion.jacobian
-        # An error variance among the parameters would explain the residuals by themselves.
-        slopes = slopes - resid @ np.linalg.lstsq(resid, slopes, rcond=None)[0]
+    else:
+        resid = resid - resid.mean(axis=0)
     regressors = np.column_stack([slopes, np.pad(resid, ((1, 0), (0, 0)))[:-1]])
     explained = resid.T @ regressors @ np.linalg.lstsq(regressors, resid, rcond=1e-9)[0]
     statistic = len(resid) * np.trace(np.linalg.solve(resid.T @ resid, explained))
