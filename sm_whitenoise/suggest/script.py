@@ -127,7 +127,7 @@ class Script:
     def __init__(self) -> None:
         self._aliases: set[str] = set()
         self._imported: dict[str, set[str]] = {}
-        self._inputs: dict[str, None] = {}
+        self._inputs: dict[str, object] = {}
         self._lines: list[str] = []
 
     def module(self, alias: str) -> Traced:
@@ -142,7 +142,7 @@ class Script:
 
     def given(self, name: str, value: object) -> Traced:
         """Use something that the user already has, such as ``y``."""
-        self._inputs[name] = None
+        self._inputs[name] = value
         return Traced(name, value)
 
     def let(self, name: str, item: object) -> Traced:
@@ -162,7 +162,10 @@ class Script:
             imports.append(f"from {module} import {', '.join(sorted(members))}")
         verb = "is" if len(self._inputs) == 1 else "are"
         names = format_list([f"`{name}`" for name in self._inputs])
-        inputs = f"# Here {names} {verb} what you gave your own model."
+        # A formula fit keeps no trace of subset=, so the count tells the user which rows are meant.
+        shape = getattr(self._inputs.get("data"), "shape", None)
+        rows = f", with {shape[0]:,} rows" if shape else ""
+        inputs = f"# Here {names} {verb} what you gave your own model{rows}."
         return "\n".join([*imports, "", inputs, *map(_folded, self._lines)])
 
 

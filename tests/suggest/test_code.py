@@ -9,7 +9,9 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 
+from sm_whitenoise import suggest_models
 from sm_whitenoise.suggest.families import builder_for
 from sm_whitenoise.suggest.families.regression import Regression
 from sm_whitenoise.suggest.family import Kind
@@ -124,3 +126,10 @@ def test_any_text_is_written_as_that_text(name):
     script = Script()
     script.let("new", [script.given("y", name), {name: (name,)}])
     assert pasted(script.text(), {"y": name}) == [name, {name: (name,)}]
+
+
+def test_the_code_of_a_subset_says_how_many_rows_it_means():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame({"y": 3.0 * (np.arange(120) >= 80) + rng.normal(size=120)})
+    fit = smf.ols("y ~ 1", data, subset=data.index >= 20).fit()
+    assert "with 100 rows" in suggest_models(fit, rng=0).best.code
