@@ -36,3 +36,12 @@ def test_each_critical_value_cuts_off_the_share_of_draws_that_it_names():
         for label, value in result.critical_values.items()
     }
     assert reached == {"10%": 100, "5%": 50, "1%": 10}
+
+
+def test_weights_of_which_one_is_1_scale_the_draws_as_they_scale_the_sample():
+    y = arma(200, rng=0)
+    found, scaled = (
+        whitenoise_test(y, 3, weights=factor * np.array([1, 2, 3]), n_resamples=19, rng=0)
+        for factor in (1, 5)
+    )
+    assert 5 * found.null_distribution == pytest.approx(scaled.null_distribution)
