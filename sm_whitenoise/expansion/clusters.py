@@ -12,7 +12,7 @@ import numpy as np
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.panel import PanelExpansion
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.expansion.within import CorrectedProducts, Within, within
+from sm_whitenoise.expansion.within import CorrectedProducts, Within, least_rows, within
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.groups import group_sums
 from sm_whitenoise.support.limits import MAX_CELLS, MAX_PANEL_PRODUCTS, check_size
@@ -131,8 +131,9 @@ def _too_short(panel: PanelExpansion, fitted: Within) -> str:
         remedy = "Use more periods, or pass demean=False if no entity's mean was removed."
     return (
         f"The entities are too short to test: the longest has {longest} rows, and one with "
-        f"{'its own mean' if terms == 1 else f'{terms} terms of its own'} needs {terms + 3}. With "
-        f"fewer, correlation cannot be told from changing variance. {remedy}"
+        f"{'its own mean' if terms == 1 else f'{terms} terms of its own'} needs "
+        f"{least_rows(terms)}. With fewer, correlation cannot be told from changing variance. "
+        f"{remedy}"
     )
 
 

@@ -55,20 +55,20 @@ def set_aside_dominant(standardized: StandardizedExpansion) -> SetAside | None:
     """Give each dominant value a dummy, one after another. Return None if there is none."""
     rows: list[int] = []
     in_regressors: list[int] = []
-    rest: StandardizedExpansion | None = standardized
-    last = standardized
+    rest = standardized
     has_regressors = standardized.jacobian.size and not (
         standardized.squared or standardized.is_plain_series
     )
-    while rest is not None and len(rows) < _MOST_VALUES:
+    while len(rows) < _MOST_VALUES:
         if (row := dominant_row(rest)) is None:
             if not has_regressors or (row := _dominant_regressors(rest, rows)) is None:
                 break
             in_regressors.append(row)
         rows.append(row)
-        rest = _with_dummy(rest, row)
-        last = rest or last
-    return SetAside(tuple(rows), tuple(in_regressors), last) if rows else None
+        if (refitted := _with_dummy(rest, row)) is None:
+            break
+        rest = refitted
+    return SetAside(tuple(rows), tuple(in_regressors), rest) if rows else None
 
 
 def dominant_row(standardized: StandardizedExpansion) -> int | None:

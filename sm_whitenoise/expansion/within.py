@@ -66,8 +66,13 @@ def within(panel: PanelExpansion) -> Within:
     resid = after[:, 0] - common @ (after[:, 0] @ common)
     check_variation_within(resid, before[:, 0])
     ranks = np.rint(np.bincount(panel.entity, np.einsum("tk,tk->t", own, own)))
-    informative = np.bincount(panel.entity) >= np.where(ranks > 0, ranks + _LEAST_FREE_ROWS, 2)
+    informative = np.bincount(panel.entity) >= least_rows(ranks)
     return Within(resid / np.sqrt(np.mean(resid**2)), own, common, informative)
+
+
+def least_rows(terms: Array | int) -> Array:
+    """Return the rows that an entity with this many terms of its own needs in order to count."""
+    return np.where(terms > 0, terms + _LEAST_FREE_ROWS, 2)
 
 
 def check_variation_within(after: Array, before: Array) -> None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from sm_whitenoise.interpret import Case
 from sm_whitenoise.interpret.anomalies import name_rows
@@ -36,7 +37,7 @@ class Findings(NamedTuple):
 def find(case: Case, test: Evaluation) -> Findings:
     """Judge a test that has one p-value."""
     rejects, cross_check = test.pvalue <= case.signif, test.cross_check
-    lags = np.arange(test.min_lag, (test.chosen_lag or len(test.acf)) + 1)[:_LEADING_LAGS]
+    lags = np.arange(test.min_lag, test.lags + 1)[:_LEADING_LAGS]
     if test.decisive is not None:
         lags = np.array([test.peak[0] + 1])
     found = find_by_lag(case, test, lags if rejects else lags[:0], test.dominant, rejects=rejects)
@@ -76,6 +77,15 @@ def find_by_lag(
 def is_borderline(test: Evaluation, signif: float) -> bool:
     """Return whether other random draws could well give the other verdict."""
     return abs(test.pvalue - signif) < 2 * monte_carlo_error(test)
+
+
+def missable_correlation(error: float, level: float) -> float | None:
+    """Return the correlation that a pass could have missed, if that is large enough to mention.
+
+    ``error`` is a correlation's standard error (docs/formulas.md, 'A pass').
+    """
+    size = (1.25 - special.ndtri(level / 2)) * error
+    return min(float(size), 0.9) if size >= 0.25 else None
 
 
 def monte_carlo_error(test: Evaluation) -> float:

@@ -1,13 +1,20 @@
 """What to say about the test of a panel: its doubts, its meaning, the next step and the report."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from sm_whitenoise.expansion.clusters import LONG_PANEL, StandardizedPanel
 from sm_whitenoise.expansion.panel import PanelExpansion
-from sm_whitenoise.interpret.findings import Findings, is_borderline, with_borderline_remark
+from sm_whitenoise.expansion.within import least_rows
+from sm_whitenoise.interpret.findings import (
+    Findings,
+    is_borderline,
+    missable_correlation,
+    with_borderline_remark,
+)
 from sm_whitenoise.interpret.next_step import Reading
 from sm_whitenoise.methods.core.base import Evaluation
 from sm_whitenoise.methods.panel import cluster_count, smallest_pvalue
@@ -21,7 +28,7 @@ from sm_whitenoise.results.formatting import (
     format_list,
     format_pvalue,
 )
-from sm_whitenoise.statistics.wooldridge import Wooldridge
+from sm_whitenoise.statistics.wooldridge import Wooldridge, wooldridge
 
 # Differences of AR(1) errors have a slope of (rho - 1) / 2, so this stands for rho = 0.75.
 _NEAR_RANDOM_WALK = -0.125
@@ -39,13 +46,18 @@ _ASSUMES = {
 NO_SQUARES = "Changing variance is not tested in a panel. The verdict allows for it."
 
 
-class PanelCase(NamedTuple):
-    """A finished test of a panel, its level, and Wooldridge's test beside it."""
+@dataclass(frozen=True, eq=False)
+class PanelCase:
+    """A finished test of a panel, and its level."""
 
     standardized: StandardizedPanel
     test: Evaluation
     signif: float
-    wooldridge: Wooldridge | None
+
+    @cached_property
+    def wooldridge(self) -> Wooldridge | None:
+        """Wooldridge's test, which only the report and the advice after a rejection need."""
+        return wooldridge(self.panel)
 
     @property
     def panel(self) -> PanelExpansion:
@@ -103,7 +115,7 @@ def _short_entity_notes(standardized: StandardizedPanel) -> tuple[str, ...]:
     count = np.count_nonzero(~informative)
     return (
         f"{count:,} of the {len(informative):,} entities {'is' if count == 1 else 'are'} too short "
-        f"to count, with fewer than {terms + 3 if terms else 2} rows.",
+        f"to count, with fewer than {least_rows(terms)} rows.",
     )
 
 
@@ -177,9 +189,10 @@ def read(case: PanelCase, findings: Findings) -> Reading:
 def _could_have_missed(case: PanelCase) -> tuple[str, ...]:
     """Give the correlation that is found in about four samples of five."""
     error = np.sqrt(case.standardized.cluster_sums(len(case.test.acf)).variances[0])
-    size = min((1.25 - special.ndtri(case.signif / 2)) * error, 0.9)
-    remark = f"The test could have missed a correlation as large as {size:.1f}."
-    return (remark,) * bool(size >= 0.25)
+    size = missable_correlation(error, case.signif)
+    if size is None:
+        return ()
+    return (f"The test could have missed a correlation as large as {size:.1f}.",)
 
 
 def _meaning(case: PanelCase) -> tuple[str, ...]:
@@ -269,7 +282,7 @@ def compose(case: PanelCase, findings: Findings, reading: Reading, marked: Mask)
         label = f"Wooldridge, F = {case.wooldridge.statistic:.4g}"
         variant = f"as plm's pwfdtest(h0='{'fd' if panel.differenced else 'fe'}')"
         tests.append(Comparison(label, case.wooldridge.pvalue, variant))
-    said = [" ".join([reading.finding, *reading.remarks])]
+    said = [reading.meaning]
     if panel.differenced and not case.rejects:
         said[0] += " Uncorrelated differences mean that the errors in levels are a random walk."
     step, code = _next_step(case) if case.rejects else ("Nothing here calls for a change.", "")

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from sm_whitenoise.interpret import Case
 from sm_whitenoise.interpret.anomalies import name_rows
 from sm_whitenoise.interpret.cautions import is_clear_mean, shortest_sample
-from sm_whitenoise.interpret.findings import Findings
+from sm_whitenoise.interpret.findings import Findings, missable_correlation
 from sm_whitenoise.interpret.next_step import Reading, search_step
 from sm_whitenoise.methods.core.base import Evaluation
 from sm_whitenoise.results.check import Comparison, Report, Verdict
@@ -133,12 +132,13 @@ def _could_miss(case: Case, test: Evaluation) -> list[str]:
     count, standardized = case.standardized.n_series, case.standardized
     free = max(standardized.nobs - standardized.jacobian.shape[-1] - 5, 1)
     widening = 1 + 2 * np.sum(test.acf[: test.min_lag - 1] ** 2) / count
-    size = (1.25 - special.ndtri(case.signif / 2 / count**2)) * np.sqrt(widening / free)
-    sentence = (
+    size = missable_correlation(np.sqrt(widening / free), case.signif / count**2)
+    if size is None:
+        return []
+    return [
         f"With {standardized.nobs} observations, the test could have missed a correlation as large "
-        f"as {min(size, 0.9):.1f}."
-    )
-    return [sentence] if size >= 0.25 else []
+        f"as {size:.1f}."
+    ]
 
 
 def _mean_rows(case: Case) -> Rows:
@@ -170,7 +170,7 @@ def _cited(published: Judged) -> _Other:
     test = published.test
     remark = "in doubt: see .published.notes" if _is_doubted(published) else "the test to cite"
     row = Comparison("Max-correlation (Hill, Motegi)", test.pvalue, remark)
-    return _Other(row, "max-correlation", test.chosen_lag or len(test.acf))
+    return _Other(row, "max-correlation", test.lags)
 
 
 def _textbook(test: ClassicalTest) -> _Other:

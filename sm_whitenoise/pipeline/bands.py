@@ -9,7 +9,6 @@ import pandas as pd
 
 from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.dominant import set_aside_dominant
 from sm_whitenoise.interpret.findings import Findings, default_test_notes, find_by_lag, marked_cells
 from sm_whitenoise.methods.core.base import Dominant, Evaluation
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
@@ -112,7 +111,7 @@ def running_maxima(
     rows, sizes = asked - draws.min_lag, _largest_by_lag(draws.observed[None])[0]
     found = _running_pvalues(draws)[rows]
     rejected, dominant = found <= options.signif, None
-    if rejected.any() and (aside := set_aside_dominant(prepared.standardized)) is not None:
+    if rejected.any() and (aside := method.set_aside(prepared.standardized)) is not None:
         try:
             without = _running_pvalues(method.restarted(draws.seed).draws(aside.rest))[rows]
         except WhiteNoiseError:

@@ -24,7 +24,6 @@ from sm_whitenoise.results.correlogram import Correlogram
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
 from sm_whitenoise.results.panels import BandPanel, entity_trace
 from sm_whitenoise.statistics.classical import ClassicalTest
-from sm_whitenoise.statistics.wooldridge import wooldridge
 from sm_whitenoise.support.arguments import check_flags
 
 Arguments = Mapping[str, Any]
@@ -125,7 +124,7 @@ def _tested(arguments: Arguments) -> _Tested:
     panel = expand_panel(arguments["data"], arguments["panel"], options.demean)
     standardized, signif = standardize_panel(panel), float(options.signif)
     test, evidence = options.method.run_by_lag(standardized, signif)
-    case = wording.PanelCase(standardized, test, signif, wooldridge(panel))
+    case = wording.PanelCase(standardized, test, signif)
     marked = marked_cells(test, evidence, signif, options.method.seasons(standardized).periods)
     return _Tested(options, case, wording.find(case), evidence, marked)
 

@@ -43,11 +43,6 @@ class Run:
         return _title(self.options.method)
 
     @property
-    def lags(self) -> int:
-        """The number of lags that were chosen, or else tested."""
-        return self.evaluation.chosen_lag or len(self.evaluation.acf)
-
-    @property
     def crit_value(self) -> float:
         """The critical value at the level asked for."""
         return float(self.evaluation.null.critical_value(self.options.signif))
@@ -108,7 +103,7 @@ def assemble_result(
         method=options.method.label,
         title=_title(options.method),
         h0=words.h0,
-        lags=evaluation.chosen_lag or len(acf),
+        lags=evaluation.lags,
         min_lag=evaluation.min_lag,
         peak_lag=peak_row + 1,
         peak_pair=None if names is None else (names[pair[0]], names[pair[1]]),

@@ -214,7 +214,7 @@ def _row(expansion: ResidualExpansion, options: Options[Method]) -> _Row:
         evaluation.statistic,
         evaluation.pvalue,
         test.crit_value,
-        test.lags,
+        evaluation.lags,
         test.prepared.standardized.nobs,
         "reject" if evaluation.pvalue <= options.signif else "fail to reject",
         " ".join(test.notes),

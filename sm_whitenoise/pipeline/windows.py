@@ -98,7 +98,7 @@ class _Job:
             evaluation.statistic,
             test.crit_value,
             evaluation.pvalue,
-            test.lags,
+            evaluation.lags,
             test.prepared.standardized.nobs,
             *evaluation.draws.first_lag(options.signif),
             " ".join(test.notes),

@@ -112,6 +112,10 @@ class Family(ABC, Generic[Spec]):
         """Return how many alternatives a model's dates and lags were picked from."""
         return math.prod(change.choices for change in self.changes(spec))
 
+    def outcome(self, log: bool) -> Array:
+        """Return y, or ln y for a model in logs."""
+        return np.log(self.values) if log else self.values
+
     def log_jacobian(self, log: bool) -> Array | float:
         """Return what turns a likelihood of ln y into one of y."""
         return -np.log(self.values) if log else 0.0

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft, linalg, signal
 
 from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.numerics.lagged import lagged_sums
 
 # A column is nothing new if the model's own columns leave less than this share of it.
 _COLLINEAR = 1e-7
@@ -134,6 +135,6 @@ def best_orders(target: Array, design: Array, series: Array, bound: int) -> set[
 def peak_lag(resid: Array, bound: int) -> int | None:
     """Return the lag of the largest autocorrelation, if it could repay a search up to ``bound``."""
     centred = np.nan_to_num(resid - np.nanmean(resid))
-    products = np.abs([centred[lag:] @ centred[:-lag] for lag in range(1, bound + 1)])
+    products = np.abs(lagged_sums(centred, centred, bound))
     gain = np.isfinite(resid).sum() * (products.max() / (centred @ centred)) ** 2
     return 1 + int(products.argmax()) if gain > 2 * np.log(bound) else None

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sm_whitenoise.adapters.common.fits import check_estimates, class_paths
 from sm_whitenoise.adapters.common.model_rows import dropped_rows, row_labels
+from sm_whitenoise.adapters.data.frames import in_pandas
 from sm_whitenoise.adapters.data.values import as_floats
 from sm_whitenoise.adapters.panels import libraries
 from sm_whitenoise.adapters.panels.keys import PanelChoice, Source, named_values
@@ -169,9 +170,7 @@ def bare_rows(data: Any, panel: PanelChoice) -> Rows:
     """Read values that no fit comes with: one series, or a table that also holds the keys."""
     frame = None
     if hasattr(data, "columns"):
-        frame = data
-        if not isinstance(data, pd.DataFrame):
-            frame = pd.DataFrame({column: data[column].to_numpy() for column in data.columns})
+        frame = in_pandas(data)
         keys = [key for key in panel if np.ndim(key) == 0] if np.iterable(panel) else []
         others = [column for column in frame.columns if column not in keys]
         if len(others) != 1:

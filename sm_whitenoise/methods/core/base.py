@@ -73,6 +73,11 @@ class Evaluation:
         return cls(statistic=statistic, null=null, acf=acf, details=(("Assumes", assumes),))
 
     @property
+    def lags(self) -> int:
+        """The number of lags that were chosen, or else tested."""
+        return self.chosen_lag or len(self.acf)
+
+    @property
     def pvalue(self) -> float:
         """The p-value of the statistic under its null distribution."""
         return self.null.pvalue

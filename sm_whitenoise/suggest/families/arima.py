@@ -139,7 +139,7 @@ class Arima(Family[Orders]):
 
     def _long_autoregression(self, spec: Orders) -> Iterator[Orders]:
         """Jump to the best pure AR order, since one lag at a time can stall on the way."""
-        y = np.log(self.values) if spec.log else self.values
+        y = self.outcome(spec.log)
         for step in [1] * spec.d + [self.season] * spec.seasonal_d:
             y = y - lagged(y, step)
         bound = min(self.bound, (self.season or _LONGEST_LAG // 2 + 1) - 1)
@@ -214,7 +214,7 @@ class Arima(Family[Orders]):
         lags = spec.ar + spec.ma + spec.seasonal_ar + spec.seasonal_ma
         if self.fixed or not (lags or spec.powers or has_regressors):
             return False
-        y = np.log(self.values) if spec.log else self.values
+        y = self.outcome(spec.log)
         y = y[np.isfinite(y)]
         size = np.diff(y).std()
         return bool(size < _TINY or (spec.differences and size * np.abs(y).max() > _LARGE))

@@ -78,7 +78,7 @@ class Autoregression(Family[Dynamics]):
     def neighbours(self, spec: Dynamics, fit: Any) -> Iterator[Dynamics]:
         """List the models one step away."""
         design = spread(fit.model._x, None, self.length)
-        y = np.log(self.values) if spec.log else self.values
+        y = self.outcome(spec.log)
         others = _without(design, y, spec.lags)
         for order in sorted(best_orders(y, others, y, self.bound)):
             yield replace(spec, lags=up_to(order))

@@ -75,7 +75,7 @@ class Regression(Family[Equation]):
     def with_other_columns(self, spec: Equation, scan: Scan) -> Iterator[Equation]:
         """List the models with one more lag, square or deterministic term, or one fewer."""
         yield replace(spec, outcome_lags=with_lag(spec.outcome_lags))
-        y = np.log(self.values) if spec.log else self.values
+        y = self.outcome(spec.log)
         yield replace(
             spec, outcome_lags=with_lag(spec.outcome_lags, self._best_lag(spec, scan, y)[1])
         )

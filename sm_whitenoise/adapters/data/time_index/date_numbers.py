@@ -46,7 +46,7 @@ def _whole_years(years: Array) -> tuple[str, Any] | None:
     # Such runs are the quarters, months, weeks or days of one series, and are no repeated dates.
     if len(runs) and (set(runs) in ({4}, {12}) or set(runs) <= {52, 53, 365, 366}):
         return None
-    return WHOLE_YEARS, _month_starts(years, 1)
+    return WHOLE_YEARS, month_starts(years, 1)
 
 
 def _years_and_months(numbers: Array) -> tuple[str, Any] | None:
@@ -54,7 +54,7 @@ def _years_and_months(numbers: Array) -> tuple[str, Any] | None:
     if years.min() == years.max():
         return None
     if set(parts) == {1, 2, 3, 4}:
-        return PARTS_OF_YEARS, _month_starts(years, 3 * parts - 2)
+        return PARTS_OF_YEARS, month_starts(years, 3 * parts - 2)
     return _digits(numbers * 100 + 1, "%Y%m")
 
 
@@ -62,7 +62,7 @@ def _digits(numbers: Array, form: str) -> tuple[str, Any] | None:
     """Read numbers such as 20240131, if every one is a date."""
     years, rest = np.divmod(numbers.astype(np.int64), 10_000)
     months, days = np.divmod(rest, 100)
-    dates = _month_starts(years, months) + (days - 1).astype("m8[D]")
+    dates = month_starts(years, months) + (days - 1).astype("m8[D]")
     return (form, dates) if ((dates.month == months) & (dates.day == days)).all() else None
 
 
@@ -71,9 +71,9 @@ def _fractional_years(numbers: Array) -> Any:
     years, fractions = np.divmod(numbers, 1)
     hundredths = set(np.round(100 * fractions, 4))
     if hundredths == {10, 20, 30, 40}:
-        return _month_starts(years, 3 * np.rint(10 * fractions) - 2)
+        return month_starts(years, 3 * np.rint(10 * fractions) - 2)
     if hundredths == set(range(1, 13)):
-        return _month_starts(years, np.rint(100 * fractions))
+        return month_starts(years, np.rint(100 * fractions))
     steps = np.diff(np.unique(numbers))
     usual = steps[np.abs(steps / np.median(steps) - 1) < 0.3]
     if len(usual) < max(len(steps) / 2, 1):
@@ -81,12 +81,13 @@ def _fractional_years(numbers: Array) -> Any:
     rows_a_year = 1 / usual.mean()
     if np.isclose(rows_a_year, (2, 4, 6, 12), rtol=0.03).any():
         # A quarter of a month allows for rounding, and for dates at the middle of the month.
-        return _month_starts(years, np.floor(12 * fractions + 0.25) + 1)
+        return month_starts(years, np.floor(12 * fractions + 0.25) + 1)
     if np.isclose(rows_a_year, (24, 26, 52, 365), rtol=0.02).any():
         return pd.DatetimeIndex(np.rint((numbers - 1970) * 365.2425 * 86_400).astype("M8[s]"))
     return None
 
 
-def _month_starts(years: Array, months: Array | int) -> Any:
+def month_starts(years: Array, months: Array | int) -> Any:
+    """Return the first day of each of these months, as a DatetimeIndex."""
     count = np.asarray(12 * (years - 1970) + months - 1).astype(np.int64)
     return pd.DatetimeIndex(count.astype("M8[M]").astype("M8[s]"))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sm_whitenoise.adapters.data.time_index.date_numbers import number_dates
+from sm_whitenoise.adapters.data.time_index.date_numbers import month_starts, number_dates
 from sm_whitenoise.adapters.data.time_index.date_text import readings
 from sm_whitenoise.numerics import Mask
 
@@ -77,8 +77,8 @@ def with_day_and_month_swapped(times: Times) -> Times | None:
         return None
     days, months = dates.day.to_numpy(), dates.month.to_numpy()
     days, months = np.where(days <= 12, (months, days), (days, months))
-    starts = (12 * (dates.year.to_numpy() - 1970) + months - 1).astype("M8[M]").astype("M8[D]")
-    swapped = pd.DatetimeIndex(starts + (days - 1).astype("m8[D]")) + (dates - dates.normalize())
+    midnights = month_starts(dates.year.to_numpy(), months) + (days - 1).astype("m8[D]")
+    swapped = midnights + (dates - dates.normalize())
     return read_times(swapped)
 
 
