@@ -15,8 +15,9 @@ from sm_whitenoise.methods.core import registry
 
 PACKAGE = Path(wn.__file__).parent
 LAYERS = [
-    *({name} for name in ("diagnostics", "suggest", "pipeline", "interpret", "methods")),
-    {"results"},
+    {"diagnostics"},
+    {"suggest", "panels"},
+    *({name} for name in ("inference", "pipeline", "interpret", "methods", "results")),
     {"adapters", "resampling", "statistics"},
     *({name} for name in ("expansion", "processes", "numerics", "support", "errors")),
 ]
@@ -51,16 +52,31 @@ def test_no_private_attribute_crosses_a_module(folder):
         assert private <= own | of_other_libraries, path.name
 
 
+def citations(source):
+    """Yield the page and the heading of each citation, such as docs/formulas.md, 'Seasons'."""
+    text = " ".join(source.replace("# ", "").split())
+    pattern = r"""((?:methods/\w+|formulas)\.md), (['"])(.+?)\2(?!\w| and \2)"""
+    for page, quote, names in re.findall(pattern, text):
+        for name in names.split(f"{quote} and {quote}"):
+            yield page, name
+
+
+def test_citations_are_seen_in_either_kind_of_quotes():
+    source = """docs/formulas.md, 'A lag's band' and 'B'. docs/methods/panels.md,\n    # "C"."""
+    expected = [("formulas.md", "A lag's band"), ("formulas.md", "B"), ("methods/panels.md", "C")]
+    assert list(citations(source)) == expected
+
+
 def test_every_section_of_the_formulas_that_the_source_names_exists():
-    page = (Path(__file__).parents[1] / "docs" / "formulas.md").read_text("utf-8")
-    # A heading is cited without its closing remark, such as "(unpublished)".
-    headings = set(re.findall(r"^#+ (.*?)(?: \(.*\))?$", page, re.M))
-    cited = set()
-    for path in PACKAGE.rglob("*.py"):
-        text = " ".join(path.read_text("utf-8").replace("# ", "").split())
-        for names in re.findall(r"formulas\.md, '(.+?)'(?!\w| and ')", text):
-            cited.update(names.split("' and '"))
-    assert {"The correlogram's bands", "Several series"} <= cited <= headings
+    docs = Path(__file__).parents[1] / "docs"
+    headings = set()
+    for page in [docs / "formulas.md", *docs.glob("methods/*.md")]:
+        # A heading is cited without its closing remark, such as "(unpublished)".
+        found = re.findall(r"^#+ (.*?)(?: \(.*\))?$", page.read_text("utf-8"), re.M)
+        headings.update((page.relative_to(docs).as_posix(), heading) for heading in found)
+    cited = {each for path in PACKAGE.rglob("*.py") for each in citations(path.read_text("utf-8"))}
+    assert cited
+    assert cited - headings == set()
 
 
 def test_diagnostics_hold_public_functions_only():

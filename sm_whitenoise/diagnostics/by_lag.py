@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from sm_whitenoise.adapters.panels.keys import PanelChoice
 from sm_whitenoise.methods.core.registry import MethodChoice
 from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.methods.weighted import Weights
+from sm_whitenoise.panels.reading.keys import PanelChoice
+from sm_whitenoise.panels.run import is_panel_call, panel_correlogram
 from sm_whitenoise.pipeline.bands import bands, running_maxima
 from sm_whitenoise.pipeline.options import bootstrap_options, check_method_suits
-from sm_whitenoise.pipeline.panel import is_panel_call, panel_correlogram
 from sm_whitenoise.resampling.engine import BlockSize, BootstrapName
 from sm_whitenoise.resampling.multipliers import MultiplierName
 from sm_whitenoise.results.correlogram import Correlogram

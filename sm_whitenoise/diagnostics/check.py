@@ -1,10 +1,10 @@
 """The front door for checking a model."""
 
-from sm_whitenoise.adapters.panels.keys import PanelChoice
 from sm_whitenoise.methods.core.seasons import Period
+from sm_whitenoise.panels.reading.keys import PanelChoice
+from sm_whitenoise.panels.run import is_panel_call, panel_check
 from sm_whitenoise.pipeline.check import check
 from sm_whitenoise.pipeline.options import bootstrap_options
-from sm_whitenoise.pipeline.panel import is_panel_call, panel_check
 from sm_whitenoise.results.check import ResidualCheck
 from sm_whitenoise.support.arguments import check_integer
 from sm_whitenoise.support.seeds import RandomSource

@@ -1,11 +1,11 @@
 """The main test."""
 
-from sm_whitenoise.adapters.panels.keys import PanelChoice
 from sm_whitenoise.methods.core.registry import MethodChoice
 from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.methods.weighted import Weights
+from sm_whitenoise.panels.reading.keys import PanelChoice
+from sm_whitenoise.panels.run import is_panel_call, panel_test
 from sm_whitenoise.pipeline.options import bootstrap_options
-from sm_whitenoise.pipeline.panel import is_panel_call, panel_test
 from sm_whitenoise.pipeline.single import single_test
 from sm_whitenoise.resampling.engine import BlockSize, BootstrapName
 from sm_whitenoise.resampling.multipliers import MultiplierName

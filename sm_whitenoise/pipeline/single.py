@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from sm_whitenoise.errors import warn
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.interpret import Case
 from sm_whitenoise.interpret.findings import Findings, find, monte_carlo_error, read
 from sm_whitenoise.interpret.next_step import Reading
 from sm_whitenoise.methods.core.base import Details, Evaluation, Method
+from sm_whitenoise.methods.core.draws import Correlations
 from sm_whitenoise.methods.core.null_distribution import REPORTED_LEVELS
 from sm_whitenoise.pipeline.options import Options
 from sm_whitenoise.pipeline.prepare import Prepared, prepare
@@ -80,13 +80,13 @@ def conclude(prepared: Prepared, options: Options[Method], evaluation: Evaluatio
 def result_of(run: Run, reading: Reading) -> WhiteNoiseTestResults:
     """Return the result of a finished test."""
     words = Words(_null_hypothesis(run), _details(run), reading, run.notes)
-    standardized, names = run.prepared.standardized, run.prepared.expansion.names
-    return assemble_result(run.options, standardized, run.evaluation, words, names)
+    sample, names = run.prepared.standardized.unmixed(), run.prepared.expansion.names
+    return assemble_result(run.options, sample, run.evaluation, words, names)
 
 
 def assemble_result(
     options: Options[Method],
-    standardized: StandardizedExpansion,
+    sample: Correlations,
     evaluation: Evaluation,
     words: Words,
     names: tuple[str, ...] | None = None,
@@ -109,8 +109,8 @@ def assemble_result(
         peak_pair=None if names is None else (names[pair[0]], names[pair[1]]),
         pattern=evaluation.pattern,
         advice=words.reading.advice,
-        nobs=standardized.nobs,
-        acf=labelled_acf(acf if names is None else standardized.unmixed().acf(len(acf)), names),
+        nobs=sample.nobs,
+        acf=labelled_acf(acf if names is None else sample.acf(len(acf)), names),
         null_distribution=null.draws,
         pvalue_se=monte_carlo_error(evaluation) if null.random else None,
         pvalue_all_lags=evaluation.pvalue_all_lags,

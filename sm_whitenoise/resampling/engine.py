@@ -2,24 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
-from sm_whitenoise.expansion.clusters import Cluster, StandardizedPanel
-from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.expansion.system import StandardizedSystem
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.resampling.block_sums import ExpandedProducts
-from sm_whitenoise.resampling.cluster_sums import ClusterProducts
+from sm_whitenoise.resampling.block_sums import Summer
 from sm_whitenoise.resampling.multipliers import MultiplierKind, draw_multipliers
-from sm_whitenoise.resampling.pair_sums import PairProducts
-from sm_whitenoise.resampling.random_weighting import ReweightedProducts
 from sm_whitenoise.support.limits import batch_rows
 
 BootstrapName = Literal["dependent_wild", "wild", "random_weighting"]
 BlockSize = int | Literal["random"]
-_Products = ClusterProducts | ExpandedProducts | PairProducts | ReweightedProducts
 
 # The number of draws in the first batch of a run that may stop early.
 _FIRST_BATCH = 100
@@ -33,13 +26,20 @@ BOOTSTRAPS: dict[BootstrapName, str] = {
 }
 
 
+class Products(Protocol):
+    """The lagged products of a sample, which the draws multiply block by block."""
+
+    def summer(self, block_size: int, scale: float) -> Summer:
+        """Return the `Summer` that gives ``scale`` times the sums, for blocks of this size."""
+
+
 @dataclass(frozen=True)
 class Scheme:
     """The settings of the bootstrap.
 
     With ``uncentred``, E_t(h) is summed over every t, and its mean is not removed. With
     ``may_stop_early``, the same draws come in batches that start small, so that a caller can stop
-    once its answer is settled. A panel has a multiplier for each ``cluster``.
+    once its answer is settled. ``cluster`` names what shares a multiplier, if that is no block.
     """
 
     bootstrap: BootstrapName
@@ -48,7 +48,7 @@ class Scheme:
     n_resamples: int
     uncentred: bool = False
     may_stop_early: bool = False
-    cluster: Cluster | None = None
+    cluster: str | None = None
 
     def typical_size(self, nobs: int) -> float:
         """Return the block size, or the mean of random ones."""
@@ -70,59 +70,32 @@ def shortest_block(block_size: BlockSize, nobs: int) -> int:
 
 
 def draw_correlations(
-    standardized: StandardizedExpansion,
-    lags: int,
-    scheme: Scheme,
-    rng: np.random.Generator,
-    bias: Array | None = None,
+    products: Products, length: int, nobs: int, scheme: Scheme, rng: np.random.Generator
 ) -> Iterator[Array]:
     """Yield draws of sqrt(n) times the correlations, in batches of shape (draws, lags).
 
-    For K series a batch is (draws, lags * K * K). An uncentred scheme removes ``bias``, which has
-    the shape of the correlations, from the sums of products.
+    The products have ``length`` rows, which are cut into blocks, and n is ``nobs``. For K series a
+    batch is (draws, lags * K * K).
     """
     pending: list[Array] = []
-    rows, full = 0, batch_rows(lags * standardized.n_series**2) // 2
-    for sums in _draw_sums(standardized, _products(standardized, lags, scheme, bias), scheme, rng):
+    rows = 0
+    for sums in _draw_sums(products, length, nobs, scheme, rng):
         pending.append(sums)
         rows += len(sums)
         # Random block sizes give many small groups, cheaper to reduce together.
-        if rows >= full or scheme.may_stop_early:
+        if rows >= batch_rows(sums.shape[1]) // 2 or scheme.may_stop_early:
             yield sums if len(pending) == 1 else np.concatenate(pending)
             pending, rows = [], 0
     if pending:
         yield np.concatenate(pending)
 
 
-def _products(
-    standardized: StandardizedExpansion, lags: int, scheme: Scheme, bias: Array | None
-) -> _Products:
-    """Return the object that sums the products, for this kind of sample and of bootstrap."""
-    if isinstance(standardized, StandardizedPanel):
-        return ClusterProducts(standardized, lags)
-    if scheme.bootstrap == "random_weighting":
-        return ReweightedProducts(standardized, standardized.acf(lags))
-    if isinstance(standardized, StandardizedSystem):
-        assert scheme.uncentred
-        return PairProducts(standardized, lags, bias)
-    truncate = not scheme.uncentred
-    centre = truncate and scheme.bootstrap == "dependent_wild"
-    many_sizes = scheme.block_size == "random"
-    return ExpandedProducts(
-        standardized, lags, bias=bias, centre=centre, truncate=truncate, many_sizes=many_sizes
-    )
-
-
 def _draw_sums(
-    standardized: StandardizedExpansion,
-    products: _Products,
-    scheme: Scheme,
-    rng: np.random.Generator,
+    products: Products, length: int, nobs: int, scheme: Scheme, rng: np.random.Generator
 ) -> Iterator[Array]:
     """Yield the sums under random multipliers, over sqrt(n), for one block size after another."""
-    length = len(products.table if isinstance(products, ClusterProducts) else standardized.resid)
-    for block_size, count in _draws_by_block_size(standardized.nobs, scheme, rng):
-        apply, width = products.summer(block_size, 1 / np.sqrt(standardized.nobs))
+    for block_size, count in _draws_by_block_size(nobs, scheme, rng):
+        apply, width = products.summer(block_size, 1 / np.sqrt(nobs))
         blocks = -(-length // block_size)
         for rows in _batch_sizes(count, batch_rows(width), scheme.may_stop_early):
             yield apply(draw_multipliers(scheme.multiplier, rng, (rows, blocks)))

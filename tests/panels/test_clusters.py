@@ -9,11 +9,12 @@ from scipy.linalg import orth
 from scipy.stats import skew
 
 from sm_whitenoise import WhiteNoiseWarning, whitenoise_test
-from sm_whitenoise.adapters.panels.reader import expand_panel
-from sm_whitenoise.expansion.clusters import standardize_panel
-from sm_whitenoise.expansion.within import overlap_factors
-from sm_whitenoise.methods.panel import PanelOmnibus
-from sm_whitenoise.resampling.cluster_sums import ClusterProducts
+from sm_whitenoise.methods.core.seasons import Seasons
+from sm_whitenoise.panels.clusters import standardize_panel
+from sm_whitenoise.panels.omnibus import ClusterDraws, PanelOmnibus, judge
+from sm_whitenoise.panels.products import ClusterProducts
+from sm_whitenoise.panels.reading.reader import expand_panel
+from sm_whitenoise.panels.within import overlap_factors
 from tests.panels import literal
 from tests.panels.samples import stacked
 
@@ -140,7 +141,7 @@ def test_with_rare_events_a_negative_lag_has_a_floor_under_its_variance(chance, 
     floor = np.where(acf < 0, share * np.mean(variances * pairs) / pairs, 0)
     assert ((floor > variances).any(), share == 1) == (True, is_capped)
     expected = acf / np.sqrt(np.maximum(variances, floor))
-    assert_allclose(PanelOmnibus(lags=4).draws(sample).observed, expected)
+    assert_allclose(ClusterDraws(sample, 4, PanelOmnibus()).observed, expected)
 
 
 def test_trends_widen_the_scores_of_date_clusters_by_the_overlap_in_a_typical_entity():
@@ -152,7 +153,7 @@ def test_trends_widen_the_scores_of_date_clusters_by_the_overlap_in_a_typical_en
     factors = overlap_factors(orth(trend[:12]), np.arange(12), 6)
     assert factors.min() < 1 < factors.max()
     expected = acf / np.sqrt(variances * np.maximum(factors, 1))
-    assert_allclose(PanelOmnibus(lags=6).draws(sample).observed, expected)
+    assert_allclose(ClusterDraws(sample, 6, PanelOmnibus()).observed, expected)
 
 
 def test_a_pooled_entity_counts_from_two_rows():
@@ -177,11 +178,11 @@ def test_a_lag_that_a_lagged_outcome_pins_keeps_a_tenth_of_its_variance():
     ("first", "third", "peak"), [(2.1, -5, 1), (1.9, -5, 3), (-2.1, -5, 3), (2.1, 5, 3)]
 )
 def test_a_negative_far_lag_yields_the_peak_to_a_clearly_positive_first_lag(first, third, peak):
-    method = PanelOmnibus(lags=3, n_resamples=19, rng=0)
-    draws = method.draws(standardize_panel(panel_of(np.random.default_rng(0).normal(size=(30, 8)))))
+    sample = standardize_panel(panel_of(np.random.default_rng(0).normal(size=(30, 8))))
+    draws = ClusterDraws(sample, 3, PanelOmnibus(n_resamples=19, rng=0))
     draws.observed = np.array([first, 0.0, third])
     draws.acf = draws.observed / 15
-    assert method.judge(draws, draws).peak == (peak - 1,)
+    assert judge(draws, draws, Seasons()).peak == (peak - 1,)
 
 
 def test_six_clusters_allow_a_pvalue_of_two_sign_patterns_in_64():

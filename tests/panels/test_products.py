@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sm_whitenoise.adapters.panels.reader import expand_panel
-from sm_whitenoise.expansion.clusters import standardize_panel
-from sm_whitenoise.expansion.within import CorrectedProducts, Within, overlap_factors, within
 from sm_whitenoise.numerics.groups import group_bases
-from sm_whitenoise.resampling.cluster_sums import ClusterProducts
+from sm_whitenoise.panels.clusters import standardize_panel
+from sm_whitenoise.panels.products import ClusterProducts
+from sm_whitenoise.panels.reading.reader import expand_panel
+from sm_whitenoise.panels.within import CorrectedProducts, Within, overlap_factors, within
 from tests.panels import literal
 from tests.panels.samples import stacked
 

@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 from sm_whitenoise import whitenoise_test
-from sm_whitenoise.adapters.panels.doubts import other_effects_cautions
-from sm_whitenoise.adapters.panels.periods import label_numbers, read_periods
-from sm_whitenoise.adapters.panels.reader import expand_panel
+from sm_whitenoise.panels.reading.doubts import other_effects_cautions
+from sm_whitenoise.panels.reading.periods import label_numbers, read_periods
+from sm_whitenoise.panels.reading.reader import expand_panel
 from tests.panels.samples import stacked
 from tests.samples import prose
 

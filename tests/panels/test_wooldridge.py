@@ -7,8 +7,8 @@ import statsmodels.formula.api as smf
 from linearmodels import FirstDifferenceOLS, PanelOLS
 from linearmodels.datasets import munnell
 
-from sm_whitenoise.adapters.panels.reader import expand_panel
-from sm_whitenoise.statistics.wooldridge import wooldridge
+from sm_whitenoise.panels.reading.reader import expand_panel
+from sm_whitenoise.panels.wooldridge import wooldridge
 from tests.panels.samples import frame, indexed
 
 

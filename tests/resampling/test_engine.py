@@ -10,6 +10,7 @@ from statsmodels.tsa.arima.model import ARIMA
 
 from sm_whitenoise import residual_expansion, whitenoise_test
 from sm_whitenoise.expansion.standardize import standardize
+from sm_whitenoise.methods.core.draws import series_products
 from sm_whitenoise.processes import arma, iid
 from sm_whitenoise.resampling import block_sums
 from sm_whitenoise.resampling.engine import Scheme, draw_correlations
@@ -34,7 +35,8 @@ def multipliers(expansion, block_size, kind="normal"):
 
 def engine_draws(expansion, lags, scheme):
     sample = standardize(expansion, correct=True)
-    batches = draw_correlations(sample, lags, scheme, np.random.default_rng(0))
+    products, rng = series_products(sample, lags, scheme), np.random.default_rng(0)
+    batches = draw_correlations(products, len(sample.resid), sample.nobs, scheme, rng)
     return np.concatenate(list(batches))
 
 

@@ -96,6 +96,33 @@ class Evaluation:
         row, *pair = map(int, np.unravel_index(position, self.tested.shape))
         return (row + self.min_lag - 1, *pair)
 
+    def beside(
+        self,
+        second: "Evaluation | None",
+        rows: tuple[int, ...],
+        in_regressors: tuple[int, ...],
+        larger_counts: bool,
+    ) -> Self:
+        """Record a ``second`` test, made without the dominant ``rows``, beside this one.
+
+        It is None if too little was left to test. With ``larger_counts``, the test with the larger
+        p-value gives the verdict.
+        """
+        without = 1.0 if second is None else second.pvalue
+        first = replace(self, dominant=Dominant(rows, self.pvalue, without, in_regressors))
+        if not larger_counts or without <= first.pvalue:
+            return first
+        if second is None:
+            cannot_reject = replace(first.null, pvalue=1.0, critical_value=lambda level: np.inf)
+            return replace(first, null=cannot_reject)
+        return replace(
+            first,
+            statistic=second.statistic,
+            null=second.null,
+            pattern=second.pattern,
+            decisive=second.decisive,
+        )
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Method(ABC):
@@ -178,22 +205,7 @@ class Method(ABC):
         except WhiteNoiseError:
             # Too little is left to test, so nothing but these values speaks against white noise.
             second = None
-        without = 1.0 if second is None else second.pvalue
-        first = replace(
-            first, dominant=Dominant(aside.rows, first.pvalue, without, aside.in_regressors)
-        )
-        if not self.discounts_dominant or without <= first.pvalue:
-            return first
-        if second is None:
-            cannot_reject = replace(first.null, pvalue=1.0, critical_value=lambda level: np.inf)
-            return replace(first, null=cannot_reject)
-        return replace(
-            first,
-            statistic=second.statistic,
-            null=second.null,
-            pattern=second.pattern,
-            decisive=second.decisive,
-        )
+        return first.beside(second, aside.rows, aside.in_regressors, self.discounts_dominant)
 
     def restarted(self, seed: int | None) -> Self:
         """Return the method for a second run from this seed, leaving a user's generator as is."""

@@ -196,10 +196,7 @@ class BootstrapMethod(Method):
         self, standardized: StandardizedExpansion, signif: float
     ) -> tuple[Evaluation, LagEvidence]:
         """Test all lags together, and give each lag its bands and p-values from the same draws."""
-        # The tally holds up to this many draws for each lag.
-        kept = 3 * tail_rank(self.n_resamples, signif) * standardized.n_series**2
-        cells = self.lag_count(standardized) * max(self.n_resamples, kept)
-        check_size("lags times n_resamples", cells, MAX_CELLS, "Pass fewer of either.")
+        self.check_tally_size(self.lag_count(standardized), standardized.n_series, signif)
         analyses: list[LagEvidence] = []
 
         def evaluate(method: Self, sample: StandardizedExpansion, level: float) -> Evaluation:
@@ -212,6 +209,13 @@ class BootstrapMethod(Method):
         if self.discounts_dominant and len(analyses) > 1:
             evidence = evidence.confirmed_by(analyses[1])
         return test, evidence.given_overall(test.pvalue)
+
+    def check_tally_size(self, lags: int, n_series: int, signif: float) -> None:
+        """Refuse more lags and draws than can be counted lag by lag."""
+        # The tally holds up to this many draws for each lag.
+        kept = 3 * tail_rank(self.n_resamples, signif) * n_series**2
+        cells = lags * max(self.n_resamples, kept)
+        check_size("lags times n_resamples", cells, MAX_CELLS, "Pass fewer of either.")
 
     def _evaluate_by_lag(
         self, standardized: StandardizedExpansion, signif: float

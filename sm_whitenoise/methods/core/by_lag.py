@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from sm_whitenoise.methods.core.draws import Draws
+from sm_whitenoise.methods.core.draws import ScoreDraws
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling.tally import Tally
 
@@ -25,7 +25,7 @@ class LagEvidence(NamedTuple):
     adj_pvalue: Array
 
     @classmethod
-    def of(cls, draws: Draws, tally: Tally) -> Self:
+    def of(cls, draws: ScoreDraws, tally: Tally) -> Self:
         """Return the evidence of draws that the tally has counted."""
         shape = draws.observed.shape
         return cls(

@@ -3,19 +3,35 @@
 The formulas are in docs/formulas.md, 'The bootstrap'.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
+from sm_whitenoise.expansion.system import StandardizedSystem
 from sm_whitenoise.methods.core.null_distribution import NullDistribution
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.resampling.engine import Scheme, draw_correlations
+from sm_whitenoise.resampling.block_sums import ExpandedProducts
+from sm_whitenoise.resampling.engine import Products, Scheme, draw_correlations
+from sm_whitenoise.resampling.pair_sums import PairProducts
 from sm_whitenoise.resampling.pvalues import critical_value
+from sm_whitenoise.resampling.random_weighting import ReweightedProducts
 from sm_whitenoise.support.parallel import with_progress
 from sm_whitenoise.support.seeds import RandomSource, seeded
+
+
+class Correlations(Protocol):
+    """A sample that has autocorrelations: one series, several, or a panel."""
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations."""
+
+    def acf(self, lags: int) -> Array:
+        """Return the correlations at lags 1 to ``lags``, as (lags,) or (lags, K, K)."""
 
 
 class Scoring(NamedTuple):
@@ -32,7 +48,7 @@ class Scoring(NamedTuple):
     sample_keeps_bias: bool = False
 
 
-class Draws:
+class ScoreDraws(ABC):
     """The sample's scores from ``min_lag`` on, and a source of their draws under white noise.
 
     ``observed`` holds the sample's scores, as (lags tested,) or (lags tested, K, K).
@@ -40,34 +56,36 @@ class Draws:
 
     def __init__(
         self,
-        standardized: StandardizedExpansion,
+        sample: Correlations,
         lags: int,
         min_lag: int,
         scoring: Scoring,
         scheme: Scheme,
         rng: RandomSource,
-        cautions: tuple[str, ...],
     ) -> None:
-        self.standardized, self.min_lag, self.scheme = standardized, min_lag, scheme
-        self.acf, self.cautions = standardized.acf(lags), cautions
+        self.acf, self.nobs = sample.acf(lags), sample.nobs
+        self.min_lag, self.scheme = min_lag, scheme
         self.seed: int | None = None
         self.scoring, self._rng = scoring, rng
         self._tested = tested = slice(min_lag - 1, len(scoring.sample_weights))
-        self._score_per_correlation = np.sqrt(standardized.nobs) * scoring.sample_weights[tested]
-        bias = 0.0 if scoring.bias is None else scoring.bias[tested] / standardized.nobs
+        self._score_per_correlation = np.sqrt(self.nobs) * scoring.sample_weights[tested]
+        bias = 0.0 if scoring.bias is None else scoring.bias[tested] / self.nobs
         self._centre: Array | float = 0.0 if scoring.sample_keeps_bias else bias
         self._shift = bias * self._score_per_correlation if scoring.sample_keeps_bias else None
         self.observed = (self.acf[tested] - self._centre) * self._score_per_correlation
         self._first_lag: list[Array] = []
+
+    @abstractmethod
+    def products(self, lags: int) -> tuple[Products, int]:
+        """Return the products at lags 1 to ``lags``, and the number of rows that they have."""
 
     def __iter__(self) -> Iterator[Array]:
         """Yield the scores in batches ``(draws, *observed.shape)``, which a caller may change."""
         generator, self.seed = seeded(self._rng)
         weights = self.scoring.draw_weights[self._tested]
         unweighted, varied = (weights == 1).all(), False
-        batches = draw_correlations(
-            self.standardized, self._tested.stop, self.scheme, generator, self.scoring.bias
-        )
+        products, length = self.products(self._tested.stop)
+        batches = draw_correlations(products, length, self.nobs, self.scheme, generator)
         for flat in with_progress(batches, self.scheme.n_resamples, "Draws", None, size=len):
             batch = flat.reshape(len(flat), -1, *self.acf.shape[1:])[:, self._tested]
             varied = varied or bool(np.abs(batch[:1]).max() > 1e-9 or np.abs(batch).max() > 1e-9)
@@ -115,3 +133,45 @@ class Draws:
             float(np.ravel(rows[0])[pair]) for rows in (self.acf[self._tested], *band)
         )
         return value, lower, upper
+
+
+class Draws(ScoreDraws):
+    """The draws of one series or several, with any ``cautions`` about their blocks."""
+
+    def __init__(
+        self,
+        standardized: StandardizedExpansion,
+        lags: int,
+        min_lag: int,
+        scoring: Scoring,
+        scheme: Scheme,
+        rng: RandomSource,
+        cautions: tuple[str, ...],
+    ) -> None:
+        super().__init__(standardized, lags, min_lag, scoring, scheme, rng)
+        self.standardized, self.cautions = standardized, cautions
+
+    def products(self, lags: int) -> tuple[Products, int]:
+        """Return the products, which have a row for each time."""
+        products = series_products(self.standardized, lags, self.scheme, self.scoring.bias)
+        return products, len(self.standardized.resid)
+
+
+def series_products(
+    standardized: StandardizedExpansion, lags: int, scheme: Scheme, bias: Array | None = None
+) -> Products:
+    """Return the object that sums the products, for this kind of sample and of bootstrap.
+
+    An uncentred scheme removes ``bias``, which has the shape of the correlations, from the sums.
+    """
+    if scheme.bootstrap == "random_weighting":
+        return ReweightedProducts(standardized, standardized.acf(lags))
+    if isinstance(standardized, StandardizedSystem):
+        assert scheme.uncentred
+        return PairProducts(standardized, lags, bias)
+    truncate = not scheme.uncentred
+    centre = truncate and scheme.bootstrap == "dependent_wild"
+    many_sizes = scheme.block_size == "random"
+    return ExpandedProducts(
+        standardized, lags, bias=bias, centre=centre, truncate=truncate, many_sizes=many_sizes
+    )

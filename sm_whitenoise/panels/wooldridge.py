@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from sm_whitenoise.expansion.panel import PanelExpansion
-from sm_whitenoise.expansion.within import surviving_basis
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.groups import less_group_means, side_by_side
 from sm_whitenoise.numerics.linalg import column_peaks
+from sm_whitenoise.panels.expansion import PanelExpansion
+from sm_whitenoise.panels.within import surviving_basis
 
 
 class Wooldridge(NamedTuple):

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters.data.time_index import frame_times
-from sm_whitenoise.adapters.panels.keys import Key, Source, likeness_to_time
-from sm_whitenoise.adapters.panels.periods import read_periods
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.panel import PanelExpansion
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.groups import less_group_means
 from sm_whitenoise.numerics.linalg import column_peaks
+from sm_whitenoise.panels.expansion import PanelExpansion
+from sm_whitenoise.panels.reading.keys import Key, Source, likeness_to_time
+from sm_whitenoise.panels.reading.periods import read_periods
 
 _ROWS_COMPARED, _LAGS_COMPARED = 5000, 4
 _SAME = 0.999

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sm_whitenoise.expansion.clusters import StandardizedPanel
 from sm_whitenoise.numerics import Array
+from sm_whitenoise.panels.clusters import StandardizedPanel
 from sm_whitenoise.resampling.block_sums import Summer, table_summer
 
 # The largest clusters keep their own multipliers. The sum over the rest is close to normal.

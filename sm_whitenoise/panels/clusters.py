@@ -3,18 +3,17 @@
 The formulas are in docs/formulas.md, 'Panels'.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.panel import PanelExpansion
-from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.expansion.within import CorrectedProducts, Within, least_rows, within
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.groups import group_sums
+from sm_whitenoise.panels.expansion import PanelExpansion
+from sm_whitenoise.panels.within import CorrectedProducts, Within, least_rows, within
 from sm_whitenoise.support.limits import MAX_CELLS, MAX_PANEL_PRODUCTS, check_size
 
 Cluster = Literal["date", "entity"]
@@ -51,15 +50,29 @@ class DominantEntities(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class StandardizedPanel(StandardizedExpansion):
-    """A panel whose rows are ``resid``. Its lagged products are read through `cluster_sums` only.
+class StandardizedPanel:
+    """A panel as the test reads it. Its lagged products are read through `cluster_sums` only.
 
-    ``length`` is the number of periods that the entity of a typical row spans.
+    ``counted`` (n,) marks the rows of the entities that are long enough to count. ``length`` is the
+    number of periods that the entity of a typical row spans.
     """
 
     panel: PanelExpansion
     fitted: Within
+    counted: Mask
     length: int
+    # The rows of `_sums_by_lag` that have been computed so far.
+    _sums: list[Array] = field(default_factory=list)
+
+    @property
+    def resid(self) -> Array:
+        """The weighted residuals (n,), with a mean square of 1."""
+        return self.fitted.resid
+
+    @cached_property
+    def nobs(self) -> int:
+        """The number of rows that count."""
+        return int(self.counted.sum())
 
     @property
     def cluster(self) -> Cluster:
@@ -86,7 +99,9 @@ class StandardizedPanel(StandardizedExpansion):
 
     def cluster_sums(self, lags: int) -> ClusterSums:
         """Return the sums of the clusters that have a pair of rows at any of these lags."""
-        sums = self._kept("clusters", lags, lambda: _sums_by_lag(self, lags)).T
+        if len(self._sums) < lags:
+            self._sums[:] = _sums_by_lag(self, lags)
+        sums = np.array(self._sums[:lags]).T
         table = sums[3:]
         sizes = np.einsum("ch,ch->c", table, table)
         return ClusterSums(table[sizes > 1e-26 * sizes.max()], *sums[:3])
@@ -94,27 +109,12 @@ class StandardizedPanel(StandardizedExpansion):
 
 def standardize_panel(panel: PanelExpansion) -> StandardizedPanel:
     """Return the panel as the test reads it."""
-    fitted, nobs = within(panel), len(panel.resid)
+    fitted = within(panel)
     if not fitted.informative.any():
         raise WhiteNoiseError(_too_short(panel, fitted))
-    rows = fitted.informative[panel.entity]
-    return StandardizedPanel(
-        resid=fitted.resid,
-        jacobian=np.empty((nobs, 0)),
-        influence=np.empty((nobs, 0)),
-        observed=rows,
-        nobs=int(rows.sum()),
-        least_squares=True,
-        scale_free=True,
-        anything_estimated=True,
-        squared=False,
-        step_length=0.0,
-        model_periods=(),
-        index_periods=(),
-        panel=panel,
-        fitted=fitted,
-        length=int(np.median(panel.spans[panel.entity[rows]])),
-    )
+    counted = fitted.informative[panel.entity]
+    length = int(np.median(panel.spans[panel.entity[counted]]))
+    return StandardizedPanel(panel=panel, fitted=fitted, counted=counted, length=length)
 
 
 def _too_short(panel: PanelExpansion, fitted: Within) -> str:
@@ -151,8 +151,8 @@ def _sums_by_lag(standardized: StandardizedPanel, lags: int) -> Array:
     sums = np.zeros((lags, 3 + count))
     for lag, row in enumerate(sums, start=1):
         later, earlier = panel.pairs(lag)
-        if standardized.has_gaps:
-            counted = standardized.observed[later]
+        if standardized.nobs < len(resid):
+            counted = standardized.counted[later]
             later, earlier = later[counted], earlier[counted]
         products = corrected(later, earlier)
         now, before = resid[later], resid[earlier]

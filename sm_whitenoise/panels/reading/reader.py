@@ -8,22 +8,22 @@ import pandas as pd
 
 from sm_whitenoise.adapters.common.fits import class_paths
 from sm_whitenoise.adapters.data.series import is_array_like
-from sm_whitenoise.adapters.panels import fits
-from sm_whitenoise.adapters.panels.assembly import Keys, assemble
-from sm_whitenoise.adapters.panels.doubts import row_order_cautions, swapped_cautions
-from sm_whitenoise.adapters.panels.fits import Rows
-from sm_whitenoise.adapters.panels.keys import (
+from sm_whitenoise.adapters.uncorrected import is_regularized
+from sm_whitenoise.adapters.unsupported import not_fitted
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion.checks import check_count
+from sm_whitenoise.panels.expansion import PanelExpansion
+from sm_whitenoise.panels.reading import fits
+from sm_whitenoise.panels.reading.assembly import Keys, assemble
+from sm_whitenoise.panels.reading.doubts import row_order_cautions, swapped_cautions
+from sm_whitenoise.panels.reading.fits import Rows
+from sm_whitenoise.panels.reading.keys import (
     Key,
     PanelChoice,
     check_frame_unchanged,
     index_keys,
     read_key,
 )
-from sm_whitenoise.adapters.uncorrected import is_regularized
-from sm_whitenoise.adapters.unsupported import not_fitted
-from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.checks import check_count
-from sm_whitenoise.expansion.panel import PanelExpansion
 from sm_whitenoise.support.limits import check_length
 
 _LINEARMODELS = {

@@ -6,9 +6,6 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from sm_whitenoise.expansion.clusters import LONG_PANEL, StandardizedPanel
-from sm_whitenoise.expansion.panel import PanelExpansion
-from sm_whitenoise.expansion.within import least_rows
 from sm_whitenoise.interpret.findings import (
     Findings,
     is_borderline,
@@ -17,8 +14,12 @@ from sm_whitenoise.interpret.findings import (
 )
 from sm_whitenoise.interpret.next_step import Reading
 from sm_whitenoise.methods.core.base import Evaluation
-from sm_whitenoise.methods.panel import cluster_count, smallest_pvalue
 from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.panels.clusters import LONG_PANEL, StandardizedPanel
+from sm_whitenoise.panels.expansion import PanelExpansion
+from sm_whitenoise.panels.omnibus import cluster_count, smallest_pvalue
+from sm_whitenoise.panels.within import least_rows
+from sm_whitenoise.panels.wooldridge import Wooldridge, wooldridge
 from sm_whitenoise.results.check import Comparison, Outcome, Report, Verdict
 from sm_whitenoise.results.display import Rows
 from sm_whitenoise.results.formatting import (
@@ -28,7 +29,6 @@ from sm_whitenoise.results.formatting import (
     format_list,
     format_pvalue,
 )
-from sm_whitenoise.statistics.wooldridge import Wooldridge, wooldridge
 
 # Differences of AR(1) errors have a slope of (rho - 1) / 2, so this stands for rho = 0.75.
 _NEAR_RANDOM_WALK = -0.125

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.panel import PanelExpansion
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.groups import (
     group_bases,
@@ -18,6 +17,7 @@ from sm_whitenoise.numerics.groups import (
     side_by_side,
 )
 from sm_whitenoise.numerics.linalg import column_peaks
+from sm_whitenoise.panels.expansion import PanelExpansion
 from sm_whitenoise.support.limits import MAX_CELLS, check_size
 
 # A column with less than this share of its length left has been absorbed, up to rounding.

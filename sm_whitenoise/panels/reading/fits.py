@@ -10,10 +10,10 @@ from sm_whitenoise.adapters.common.fits import check_estimates, class_paths
 from sm_whitenoise.adapters.common.model_rows import dropped_rows, row_labels
 from sm_whitenoise.adapters.data.frames import in_pandas
 from sm_whitenoise.adapters.data.values import as_floats
-from sm_whitenoise.adapters.panels import libraries
-from sm_whitenoise.adapters.panels.keys import PanelChoice, Source, named_values
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
+from sm_whitenoise.panels.reading import libraries
+from sm_whitenoise.panels.reading.keys import PanelChoice, Source, named_values
 from sm_whitenoise.support.limits import MAX_CELLS, check_size
 
 

@@ -7,13 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters.common.fits import check_imperfect
-from sm_whitenoise.adapters.panels.doubts import lagged_outcome_cautions, other_effects_cautions
-from sm_whitenoise.adapters.panels.fits import Rows
-from sm_whitenoise.adapters.panels.keys import Key
-from sm_whitenoise.adapters.panels.periods import read_periods
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.panel import PanelExpansion, Refits
-from sm_whitenoise.expansion.within import check_variation_within, surviving_basis
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.groups import (
     group_bases,
@@ -21,6 +15,12 @@ from sm_whitenoise.numerics.groups import (
     less_group_fits,
     less_group_means,
 )
+from sm_whitenoise.panels.expansion import PanelExpansion, Refits
+from sm_whitenoise.panels.reading.doubts import lagged_outcome_cautions, other_effects_cautions
+from sm_whitenoise.panels.reading.fits import Rows
+from sm_whitenoise.panels.reading.keys import Key
+from sm_whitenoise.panels.reading.periods import read_periods
+from sm_whitenoise.panels.within import check_variation_within, surviving_basis
 
 # Residuals count as orthogonal to a term if their mean squared t-ratio on it is below this.
 _ORTHOGONAL = 1e-7

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters.data.time_index.roles import read_roles
-from sm_whitenoise.adapters.panels.periods import label_numbers
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.panels.reading.periods import label_numbers
 
 PanelChoice: TypeAlias = bool | tuple[Any, Any] | list[Any]
 

@@ -6,23 +6,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sm_whitenoise.adapters.dispatch import has_registered_adapter
-from sm_whitenoise.adapters.panels.keys import check_panel_choice
-from sm_whitenoise.adapters.panels.reader import expand_panel, knows_its_panel
 from sm_whitenoise.errors import WhiteNoiseError, warn
-from sm_whitenoise.expansion.clusters import standardize_panel
-from sm_whitenoise.interpret import panel as wording
 from sm_whitenoise.interpret.findings import Findings, marked_cells
 from sm_whitenoise.interpret.next_step import Reading
 from sm_whitenoise.methods.core.by_lag import LagEvidence
-from sm_whitenoise.methods.panel import PanelOmnibus
 from sm_whitenoise.numerics import Mask
+from sm_whitenoise.panels import report as wording
+from sm_whitenoise.panels.clusters import standardize_panel
+from sm_whitenoise.panels.omnibus import PanelOmnibus, run_test, seasons
+from sm_whitenoise.panels.reading.keys import check_panel_choice
+from sm_whitenoise.panels.reading.reader import expand_panel, knows_its_panel
+from sm_whitenoise.panels.trace import entity_trace
 from sm_whitenoise.pipeline.bands import lag_frame
 from sm_whitenoise.pipeline.options import Options
 from sm_whitenoise.pipeline.single import Words, assemble_result
 from sm_whitenoise.results.check import ResidualCheck, classical_frame
 from sm_whitenoise.results.correlogram import Correlogram
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
-from sm_whitenoise.results.panels import BandPanel, entity_trace
+from sm_whitenoise.results.panels import BandPanel
 from sm_whitenoise.statistics.classical import ClassicalTest
 from sm_whitenoise.support.arguments import check_flags
 
@@ -123,9 +124,9 @@ def _tested(arguments: Arguments) -> _Tested:
     options = _options(arguments)
     panel = expand_panel(arguments["data"], arguments["panel"], options.demean)
     standardized, signif = standardize_panel(panel), float(options.signif)
-    test, evidence = options.method.run_by_lag(standardized, signif)
+    test, evidence = run_test(standardized, options.method, signif)
     case = wording.PanelCase(standardized, test, signif)
-    marked = marked_cells(test, evidence, signif, options.method.seasons(standardized).periods)
+    marked = marked_cells(test, evidence, signif, seasons(standardized, options.method).periods)
     return _Tested(options, case, wording.find(case), evidence, marked)
 
 

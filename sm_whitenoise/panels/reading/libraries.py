@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sm_whitenoise.adapters.panels.keys import Source
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.groups import is_constant_within
+from sm_whitenoise.panels.reading.keys import Source
 
 _MOST_NAMES = 4
 
