@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sm_whitenoise.expansion import ResidualExpansion
+from sm_whitenoise.expansion.arrays import observed_rows
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.interpret import Case
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.lagged import lagged_sums
 from sm_whitenoise.numerics.linalg import column_peaks
-from sm_whitenoise.results.formatting import format_label, format_list
+from sm_whitenoise.results.formatting import format_label, format_list, format_row
 
 # In median absolute deviations, of which ten are 6.7 normal standard deviations.
 _WILD = 10
@@ -27,21 +28,27 @@ _UNUSUAL = 2.5
 def name_rows(expansion: ResidualExpansion, rows: Sequence[int], *, span: bool = False) -> str:
     """Name rows by their labels, or else by position. A ``span`` runs from one to the other."""
     index, rows = expansion.index, sorted(rows)
-    labels = rows if index is None else [getattr(index, "iloc", index)[row] for row in rows]
-    shown = [format_label(label) for label in labels]
-    listed, plural = " to ".join(shown) if span else format_list(shown), "s" * (len(rows) > 1)
     if index is None:
-        return f"position{plural} {listed} of the values tested"
-    return listed if has_dates(expansion) else f"row{plural} {listed}"
+        shown = [str(row) for row in rows]
+    elif span and rows == [0, len(index) - 1]:
+        # The whole sample needs no more than its first label and its last.
+        shown = [format_label(getattr(index, "iloc", index)[row]) for row in rows]
+    else:
+        shown = [format_row(index, row, observed_rows(expansion.observed)) for row in rows]
+    listed = " to ".join(shown) if span else format_list(shown)
+    if index is None:
+        return f"{'position' if len(rows) == 1 else 'positions'} {listed} of the values tested"
+    if has_dates(expansion):
+        return listed
+    return f"{'row' if len(rows) == 1 else 'rows'} {listed}"
 
 
 def has_dates(expansion: ResidualExpansion) -> bool:
     """Return whether the rows have labels that do more than number them from zero or one."""
     index = expansion.index
-    is_numbering = getattr(index, "inferred_type", "") == "integer" and index[0] <= (
-        expansion.n_dropped + 1
-    )
-    return index is not None and not is_numbering
+    if index is None:
+        return False
+    return getattr(index, "inferred_type", "") != "integer" or index[0] > expansion.n_dropped + 1
 
 
 class Hidden(NamedTuple):

@@ -11,6 +11,7 @@ from sm_whitenoise.results.canvas import (
     BAND,
     DATA,
     GUIDE,
+    JOINTLY,
     PLAIN,
     finished,
     new_axes,
@@ -26,7 +27,6 @@ _LARGEST_GRID = 6
 # Past this many lags, the first ones would be too close together to tell apart.
 _MOST_EVENLY_SPACED = 120
 _NAME_WIDTH = 20
-_JOINTLY = "#e59a2f"
 
 
 def correlogram(panel: BandPanel, ax: Any) -> "Figure":
@@ -71,7 +71,7 @@ def _draw_lags(panel: BandPanel, frame: pd.DataFrame, ax: Any) -> None:
             label=label,
         )
     ax.axhline(0, color=GUIDE, linewidth=0.6)
-    highlight = ALERT if panel.each_alone else _JOINTLY
+    highlight = ALERT if panel.each_alone else JOINTLY
     colours = np.where(frame["marked"], highlight, DATA)
     if panel.frame["marked"].any():
         ax.plot([], [], "o", color=highlight, markersize=4, label=panel.meaning)

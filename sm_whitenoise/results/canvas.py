@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 Size = tuple[float, float]
 
-DATA, BAND, ALERT, GUIDE = "#1f3b57", "#4c8cbf", "#c8401e", "#555555"
+# Middle tones, which stand out from a light background and from a dark one. BAND is for
+# translucent areas, and JOINTLY for lags that are significant only together.
+DATA, BAND, ALERT, JOINTLY, GUIDE = "#2a7fc9", "#7f9db5", "#e0452b", "#c77f00", "#858585"
 _LONGEST_TITLE = 140
 # Users' names must not be read as mathematics.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}

@@ -6,7 +6,12 @@ import io
 import re
 from collections.abc import Sequence
 from datetime import datetime, time
-from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sm_whitenoise.numerics import Mask
 
 _LONGEST_NAME = 32
 _MOST_RUNS = 6
@@ -50,14 +55,23 @@ def format_lags(first: int, last: int) -> str:
     return f"lags {first:,} to {last:,}" if last > first else f"lag {first:,}"
 
 
+def format_count(count: int, noun: str) -> str:
+    """Count things whose plural ends in s, as in "1 lag" or "1,200 lags"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def format_lag_set(lags: Sequence[int]) -> str:
     """Name rising lags by their runs, as in "lags 2 to 5, 9 and 12", and count any past six."""
-    runs = [[lag for _, lag in run] for _, run in groupby(enumerate(lags), lambda x: x[1] - x[0])]
-    runs = [part for run in runs for part in ([run] if len(run) > 2 else [[lag] for lag in run])]
+    if len(lags) == 1:
+        return f"lag {lags[0]}"
+    runs: list[list[int]] = []
+    for run in np.split(lags, np.flatnonzero(np.diff(lags) > 1) + 1):
+        # Two neighbours read better apart, as "2, 3".
+        runs += [list(run)] if len(run) > 2 else [[lag] for lag in run]
     parts = [f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs[:_MOST_RUNS]]
     if rest := sum(map(len, runs[_MOST_RUNS:])):
         parts.append(f"{rest} more")
-    return f"lag{'s' * (len(lags) > 1)} {format_list(parts)}"
+    return f"lags {format_list(parts)}"
 
 
 def format_name(name: str, longest: int = _LONGEST_NAME) -> str:
@@ -78,13 +92,43 @@ def format_pair(names: Sequence[str] | None, pair: Sequence[int]) -> str:
 
 
 def format_label(label: object) -> str:
-    """Format a row's label, without the time of day if that is midnight."""
+    """Format a label on its own. A date at midnight loses its time, and a number its noise."""
     if isinstance(label, tuple):
         return f"({', '.join(map(format_label, label))})"
-    is_day = isinstance(label, datetime) and label.time() == time()
-    if isinstance(label, float) and label.is_integer():
-        label = int(label)
-    return str(label)[:10] if is_day else format_name(str(label))
+    if isinstance(label, np.datetime64):
+        label = pd.Timestamp(label)
+    if isinstance(label, datetime) and label is not pd.NaT and label.time() == time():
+        return str(label.date())
+    if isinstance(label, float | np.floating):
+        return _format_float(float(label))
+    return format_name(str(label))
+
+
+def _format_float(number: float) -> str:
+    if number.is_integer():
+        return str(int(number))
+    # Stata's and SAS's files hold single precision, in which 1947.02 is 1947.02001953125.
+    if float(np.float32(number)) == number:
+        return str(np.float32(number))
+    return f"{number:.12g}"
+
+
+def format_row(labels: Any, row: int, observed: Mask | None = None) -> str:
+    """Name the row at position ``row``, so that a reader can find it among the ``labels``.
+
+    A label that several rows share, as a year does in monthly data, is followed by the row's place
+    among them: "1984 (row 7 of 12)". A row that is not ``observed`` may have borrowed its label.
+    """
+    index = labels if isinstance(labels, pd.Index) else pd.Index(list(labels))
+    name = format_label(index[row])
+    if isinstance(index, pd.DatetimeIndex) and not index.dropna().is_normalized:
+        # Among other times of day, midnight is one more, and not the whole day.
+        name = format_name(str(index[row]))
+    codes, _ = index.factorize()
+    shares_label = codes == codes[row]
+    if np.count_nonzero(shares_label if observed is None else shares_label & observed) < 2:
+        return name
+    return f"{name} (row {shares_label[:row].sum() + 1} of {shares_label.sum()})"
 
 
 def html_block(content: str) -> str:

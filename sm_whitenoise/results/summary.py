@@ -12,6 +12,19 @@ from sm_whitenoise.results.formatting import csv_line, html_block, html_text, la
 _WIDTH = 78
 # A call with options, which a reader will want to copy from one line.
 _CALL = re.compile(r"\w\(\w+=[^()]{,50}\)")
+# Code inside a sentence: a call, an option with its value, or an attribute such as .best.fit.
+_INLINE_CODE = re.compile(
+    r"(?<![\w.])(?:"
+    r"(?:\.?[a-z_][\w.]*\((?:[^()]|\([^()]*\))*\))+"
+    r"|[a-z_]+=(?:'[^']*'|\([^()]*\)|[-\w.]*\w)?"
+    r"|(?:\.[a-z_]+)+"
+    r")"
+)
+# Styles are inline, since notebooks drop style sheets. Grey suits a light page and a dark one.
+_TABLE_STYLE = "border-collapse:collapse;margin-left:0"
+_TITLE_STYLE = "caption-side:top;text-align:left;font-weight:bold;color:inherit"
+_GROUP_STYLE = "border-top:1px solid #888"
+_CODE_STYLE = "font-family:monospace"
 _COLOURS = {"alert": "#b3361a", "doubt": "#8a5a00", "calm": "#1e6b3a"}
 
 
@@ -40,7 +53,8 @@ class Summary(SimpleTable):  # type: ignore[misc]
 
     def as_text(self, **fmt_dict: object) -> str:
         """Return the summary as plain text, 78 columns wide."""
-        lines, rows = [self.title, "=" * _WIDTH], [row for group in self.groups for row in group]
+        lines = [self.title, "=" * _WIDTH]
+        rows = [row for group in self.groups for row in group]
         for group in self.groups:
             for *leading, last in group:
                 # Rows with equally many cells line up, whichever group they are in.
@@ -62,14 +76,11 @@ class Summary(SimpleTable):  # type: ignore[misc]
                 _html_row(row, self.n_columns, self.tones.get((number, at)))
                 for at, row in enumerate(group)
             )
-            bodies += f"<tbody>{''.join(rows)}</tbody>"
-        table = (
-            f'<table class="simpletable"><caption>{html_text(self.title)}</caption>{bodies}</table>'
-        )
-        for text in self.paragraphs:
-            tag = "pre" if isinstance(text, Code) else "p"
-            table += f"<{tag}>{html_text(text)}</{tag}>"
-        return html_block(table)
+            bodies += f'<tbody style="{_GROUP_STYLE}">{"".join(rows)}</tbody>'
+        caption = f'<caption style="{_TITLE_STYLE}">{html_text(self.title)}</caption>'
+        table = f'<table class="simpletable" style="{_TABLE_STYLE}">{caption}{bodies}</table>'
+        prose = "".join(map(_html_paragraph, self.paragraphs))
+        return html_block(table + prose.replace("</ul><ul>", ""))
 
     def as_csv(self, **fmt_dict: object) -> str:
         """Return the summary as CSV, with a label and its values in each row."""
@@ -117,14 +128,27 @@ def _html_row(row: Sequence[str], n_columns: int, tone: Tone | None) -> str:
     """Return a row whose last cell fills the table. A verdict's tone colours its second cell."""
     cells = ""
     for at, text in enumerate(row):
-        # A notebook narrows a column until it breaks a number from its sign or its exponent.
-        style = "text-align:left" + ";white-space:nowrap" * (len(text) < _WIDTH)
+        styles = ["text-align:left"]
+        if len(text) < _WIDTH:
+            # A notebook narrows a column until it breaks a number from its sign or its exponent.
+            styles.append("white-space:nowrap")
+        if at == 0 and text.startswith(" "):
+            styles.append("padding-left:2em;font-weight:normal")
         if at == 1 and tone in _COLOURS:
-            style += f";font-weight:bold;color:white;background:{_COLOURS[tone]}"
+            styles.append(f"font-weight:bold;color:white;background:{_COLOURS[tone]}")
         tag = "th" if at == 0 or tone == "heading" else "td"
-        span = f' colspan="{n_columns - at}"' if at == len(row) - 1 < n_columns - 1 else ""
-        cells += f'<{tag} style="{style}"{span}>{html_text(text)}</{tag}>'
+        span = n_columns - at if at == len(row) - 1 else 1
+        spanning = f' colspan="{span}"' if span > 1 else ""
+        cells += f'<{tag} style="{";".join(styles)}"{spanning}>{html_text(text)}</{tag}>'
     return f"<tr>{cells}</tr>"
+
+
+def _html_paragraph(text: str) -> str:
+    """Return a paragraph, in which any code has a monospaced font."""
+    if isinstance(text, Code):
+        return f'<pre style="{_CODE_STYLE}">{html_text(text.strip())}</pre>'
+    marked = _INLINE_CODE.sub(rf'<code style="{_CODE_STYLE}">\g<0></code>', html_text(text))
+    return f"<ul><li>{marked}</li></ul>" if isinstance(text, Item) else f"<p>{marked}</p>"
 
 
 def _wrapped(lead: str, text: str) -> str:

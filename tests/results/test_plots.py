@@ -4,10 +4,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgb
 from numpy.testing import assert_allclose
 
 import sm_whitenoise as wn
 from sm_whitenoise.processes import arma, garch, iid
+from sm_whitenoise.results import canvas
 
 # Invalid as mathematics, so drawing fails if the name is parsed.
 NAME = r"US$ \frac <b> in A$"
@@ -117,3 +119,18 @@ def test_the_rolling_plot_shades_just_the_rejected_windows():
     shaded = [any(p.contains_point((end, 0.5)) for p in shade.get_paths()) for end in pvalues.index]
     assert 0 < sum(shaded) < len(shaded)
     assert shaded[1:-1] == list(pvalues <= 0.05)[1:-1]
+
+
+@pytest.mark.parametrize("style", ["default", "ggplot", "dark_background"])
+@pytest.mark.parametrize("name", ["DATA", "ALERT", "JOINTLY", "GUIDE"])
+def test_every_colour_stands_out_from_light_and_dark_backgrounds(style, name):
+    def luminance(colour):
+        rgb = np.array(to_rgb(colour))
+        linear = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+        return linear @ [0.2126, 0.7152, 0.0722]
+
+    with plt.style.context(style):
+        colours = (getattr(canvas, name), plt.rcParams["axes.facecolor"])
+    darker, lighter = sorted(map(luminance, colours))
+    # The contrast ratio of the web's accessibility guidelines, which ask for 3 in graphics.
+    assert (lighter + 0.05) / (darker + 0.05) > (2.5 if style == "ggplot" else 3)

@@ -69,7 +69,8 @@ def _digits(numbers: Array, form: str) -> tuple[str, Any] | None:
 def _fractional_years(numbers: Array) -> Any:
     """Read 2024.25 as April, unless the decimals count quarters (2024.2) or months (2024.04)."""
     years, fractions = np.divmod(numbers, 1)
-    hundredths = set(np.round(100 * fractions, 4))
+    # Rounded, since single precision turns 1947.02 into 1947.02002.
+    hundredths = set(np.round(100 * fractions, 1))
     if hundredths == {10, 20, 30, 40}:
         return month_starts(years, 3 * np.rint(10 * fractions) - 2)
     if hundredths == set(range(1, 13)):
