@@ -50,11 +50,11 @@ def run_design(table, design, options):
     outcomes, seconds = simulate(design, tests, options.jobs)
     cells = rates.row(design, outcomes, tests, table.extras)
     print(f"{' | '.join(cells.values())}    ({seconds:.0f} s of CPU)", flush=True)
-    failures = Counter(_failures(outcomes))
-    for (step, failure), count in failures.most_common(3):
+    failed = Counter(failures(outcomes))
+    for (step, failure), count in failed.most_common(3):
         print(f"{design.name}: {step} failed on {count}. {failure.cause}", file=sys.stderr)
     has_rates = all(not cells[label].startswith(rates.NO_FIGURE) for label in tests)
-    return cells, has_rates and all(failure.expected for _, failure in failures)
+    return cells, has_rates and all(failure.expected for _, failure in failed)
 
 
 def merged(table, new_rows):
@@ -71,7 +71,7 @@ def _key(cells):
     return cells["Design"], cells["n"]
 
 
-def _failures(outcomes):
+def failures(outcomes):
     for outcome in outcomes:
         steps = {"the sample": outcome} if isinstance(outcome, Failure) else outcome
         yield from ((step, each) for step, each in steps.items() if isinstance(each, Failure))

@@ -40,7 +40,7 @@ class Sample(NamedTuple):
     seed: int
 
 
-def bootstrapped(design, sample, **options):
+def bootstrapped(design, sample, draws=DRAWS, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WhiteNoiseWarning)
         result = whitenoise_test(
@@ -48,7 +48,7 @@ def bootstrapped(design, sample, **options):
             squared=design.squared,
             min_lag=design.min_lag,
             signif=SIGNIF,
-            n_resamples=DRAWS,
+            n_resamples=draws,
             rng=sample.seed,
             **options,
         )
