@@ -20,7 +20,7 @@ from sm_whitenoise.adapters.unsupported import (
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.arrays import observed_rows
-from sm_whitenoise.expansion.transforms import updated
+from sm_whitenoise.expansion.residuals import updated
 from sm_whitenoise.support.arguments import check_flags
 
 Adapter = Callable[[Any], ResidualExpansion]

@@ -1,7 +1,7 @@
 """Values so large that one of them can decide a test, and the expansion without them.
 
-The formulas are in docs/formulas.md, 'Dominant values'. To set a row aside is to refit with a dummy
-for it, which makes its residual zero.
+The formulas are in docs/methods/omnibus.md, 'Dominant values'. To set a row aside is to refit with
+a dummy for it, which makes its residual zero.
 """
 
 from dataclasses import replace

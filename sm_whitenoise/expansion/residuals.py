@@ -1,5 +1,6 @@
 """The one form that every input takes before it is tested."""
 
+import dataclasses
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -10,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import arrays
-from sm_whitenoise.expansion.checks import check_count
 from sm_whitenoise.expansion.estimators import terms_from_functions
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.lagged import column_lagged_sums, cross_lagged_sums
@@ -186,7 +186,7 @@ class ResidualExpansion(Stored):
             present &= arrays.mask_for(values, observed)
         rows = arrays.observed_rows(present)
         if not rows.any():
-            check_count(0)
+            arrays.check_count(0)
         if index is not None:
             arrays.check_one_per_row("index", index, len(values))
         span = slice(int(rows.argmax()), len(rows) - int(rows[::-1].argmax()))
@@ -340,6 +340,38 @@ class ResidualExpansion(Stored):
         series = "" if self.names is None else f" of {len(self.names)} series"
         parameters = f"{count} estimated parameter{'' if count == 1 else 's'}"
         return f"<ResidualExpansion: {self.nobs} residuals{series}, {parameters}>"
+
+
+def updated(expansion: ResidualExpansion, **changes: Any) -> ResidualExpansion:
+    """Return a copy with some fields changed. New notes and cautions follow the old ones."""
+    current = {each.name: getattr(expansion, each.name) for each in dataclasses.fields(expansion)}
+    current["period"] = current.pop("periods")
+    for key in ("notes", "cautions"):
+        changes[key] = current[key] + tuple(changes.get(key, ()))
+    return ResidualExpansion(**(current | changes))
+
+
+def centred(expansion: ResidualExpansion) -> ResidualExpansion:
+    """Subtract the residuals' mean, which becomes one more estimated parameter."""
+    resid = expansion.resid - expansion.resid.sum() / expansion.nobs
+    # An error in the other estimates also moves the residuals' mean, by the mean Jacobian.
+    mean_slope = expansion.jacobian.sum(axis=0) / expansion.nobs
+    bread = np.block(
+        [
+            [expansion.bread, np.zeros((len(expansion.bread), 1))],
+            [(mean_slope @ expansion.bread)[None, :], np.ones((1, 1))],
+        ]
+    )
+    names = expansion.param_names
+    return updated(
+        expansion,
+        resid=resid,
+        jacobian=np.column_stack([expansion.jacobian, -np.ones(len(resid))]),
+        scores=np.column_stack([expansion.scores, resid]),
+        bread=bread,
+        param_names=None if names is None else (*names, "residual mean"),
+        least_squares=False,
+    )
 
 
 def _sentences(sentences: Sequence[str]) -> tuple[str, ...]:

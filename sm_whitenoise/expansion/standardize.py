@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.arrays import observed_rows
-from sm_whitenoise.expansion.checks import check_each_varies
+from sm_whitenoise.expansion.arrays import check_each_varies, observed_rows
 from sm_whitenoise.expansion.residuals import ResidualExpansion
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.expansion.system import StandardizedSystem, symmetric_whitener

@@ -1,6 +1,6 @@
 """The omnibus test, which averages the evidence for four patterns. It is unpublished.
 
-The formulas are in docs/formulas.md, 'The omnibus test'.
+The formulas are in docs/methods/omnibus.md, 'The omnibus test'.
 """
 
 from collections.abc import Iterable
@@ -62,7 +62,8 @@ class Omnibus(SearchingMethod):
     def scoring(self, standardized: StandardizedExpansion, lags: int) -> Scoring:
         """Return the weights and the bias that give z(h) for the sample and z*(h) for a draw.
 
-        Each array is (lags,), or (lags, K, K) for K series (docs/formulas.md, 'One score per lag').
+        Each array is (lags,), or (lags, K, K) for K series (docs/methods/omnibus.md, 'One score
+        per lag').
         """
         bias, inflation = regressor_bias(standardized, lags, equal_variances=False)
         raw = standardized.squared_product_sums(lags)

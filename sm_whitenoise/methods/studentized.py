@@ -1,6 +1,6 @@
 """A studentized max-correlation test. It is this project's own, and unpublished.
 
-The formulas are in docs/formulas.md, 'The studentized test'.
+The formulas are in docs/methods/omnibus.md, 'The studentized test'.
 """
 
 import numpy as np

@@ -1,7 +1,7 @@
 """Inverses and orthonormal bases that do not depend on the units of the parameters.
 
-They give the bread A of docs/formulas.md, 'The expansion', and the basis U of docs/formulas.md,
-'One score per lag'.
+They give the bread A of docs/formulas.md, 'The expansion', and the basis U of
+docs/methods/omnibus.md, 'One score per lag'.
 """
 
 import numpy as np

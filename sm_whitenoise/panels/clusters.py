@@ -1,6 +1,6 @@
 """A panel in standard units: the sums of its lagged products in each cluster.
 
-The formulas are in docs/formulas.md, 'Panels'.
+The formulas are in docs/methods/panels.md, 'Panels'.
 """
 
 from dataclasses import dataclass, field

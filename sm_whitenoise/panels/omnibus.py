@@ -69,7 +69,7 @@ def run_test(
 ) -> tuple[Evaluation, LagEvidence]:
     """Test all lags together and each alone, and then again without any dominant entities.
 
-    The larger p-value counts only if those entities can mislead (docs/formulas.md, 'Panels').
+    The larger p-value counts only if those entities can mislead (docs/methods/panels.md, 'Panels').
     """
     lags = _lag_count(panel, method)
     method.check_tally_size(lags, 1, signif)

@@ -1,6 +1,6 @@
 """A panel's residuals, and the covariances that fitting alone puts between them.
 
-The formulas are in docs/formulas.md, 'Panels'.
+The formulas are in docs/methods/panels.md, 'Panels'.
 """
 
 from typing import NamedTuple

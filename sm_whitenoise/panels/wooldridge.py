@@ -1,4 +1,4 @@
-"""Wooldridge's test for serial correlation in a panel (docs/formulas.md, 'Panels')."""
+"""Wooldridge's test for serial correlation in a panel (docs/methods/panels.md, 'Panels')."""
 
 from typing import NamedTuple
 

@@ -7,10 +7,10 @@ import numpy as np
 from sm_whitenoise.adapters.data.time_index import seasonal_periods
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.checks import check_each_varies
+from sm_whitenoise.expansion.arrays import check_each_varies
+from sm_whitenoise.expansion.residuals import centred
 from sm_whitenoise.expansion.standardize import standardize
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
-from sm_whitenoise.expansion.transforms import centred
 from sm_whitenoise.interpret import Case
 from sm_whitenoise.methods.core.base import Method
 from sm_whitenoise.methods.core.registry import all_methods

@@ -14,7 +14,7 @@ from sm_whitenoise.adapters.data.series import read_series, read_several
 from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.arrays import observed_rows
-from sm_whitenoise.expansion.transforms import updated
+from sm_whitenoise.expansion.residuals import updated
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.pipeline.options import Options

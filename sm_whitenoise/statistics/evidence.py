@@ -1,6 +1,6 @@
 """The evidence, as a Bayes factor would measure it, for each pattern of autocorrelation.
 
-The formulas are in docs/formulas.md, 'The evidence'. Scores are (draws, lags), or
+The formulas are in docs/methods/omnibus.md, 'The evidence'. Scores are (draws, lags), or
 (draws, lags, K, K) for K series. Everything is kept in logarithms, since the evidence itself
 overflows for a strongly correlated series.
 """

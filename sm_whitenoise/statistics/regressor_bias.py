@@ -2,7 +2,8 @@
 
 In a regression with hat matrix H and equal variances, the products at lag h sum on average to minus
 the sum of H[t, t - h]. That is large with many seasonal or trend terms, and the expansion misses
-it. The formulas are in docs/formulas.md, 'One score per lag' and 'Several series'.
+it. The formulas are in docs/methods/omnibus.md, 'One score per lag', and
+docs/formulas.md, 'Several series'.
 
 Throughout, ``resid`` is (n, K) and whitened, with K = 1 for one series. ``basis`` is U, as
 (n, width, rank). Its width is 1 where the equations share their regressors, and K where they share

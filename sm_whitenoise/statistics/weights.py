@@ -31,7 +31,7 @@ def lag_discount(lags: int, min_lag: int = 1) -> Array:
     """Return 1 + 0.625 ln h, as (lags,), with h counted from ``min_lag``.
 
     Multiplying the variances by this makes a test more sensitive at near lags than at remote ones
-    (docs/formulas.md, 'The studentized test').
+    (docs/methods/omnibus.md, 'The studentized test').
     """
     return 1 + _LAG_DISCOUNT * np.log(np.maximum(np.arange(lags) + 2 - min_lag, 1))
 
@@ -73,7 +73,8 @@ def inverse_root(variance: Array) -> Array:
 def floored_variance(standardized: StandardizedExpansion, lags: int) -> Array:
     """Return sigma(h)^2 / n, the variance of sqrt(n) times each correlation.
 
-    It is zero at a lag where every product is zero (docs/formulas.md, 'The studentized test').
+    It is zero at a lag where every product is zero (docs/methods/omnibus.md, 'The studentized
+    test').
     """
     raw = standardized.squared_product_sums(lags)
     floored = standardized.expanded_square_sums(lags) + _VARIANCE_FLOOR * raw

@@ -10,7 +10,7 @@ from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 from statsmodels.tsa.holtwinters import ExponentialSmoothing as HoltWinters
 
 from sm_whitenoise import residual_expansion, whitenoise_test
-from sm_whitenoise.expansion.transforms import updated
+from sm_whitenoise.expansion.residuals import updated
 from sm_whitenoise.processes import arma
 from tests.adapters.helpers import assert_alike, run
 

@@ -13,7 +13,7 @@ from sm_whitenoise import (
     rolling_whitenoise_test,
     whitenoise_test,
 )
-from sm_whitenoise.expansion.transforms import updated
+from sm_whitenoise.expansion.residuals import updated
 from sm_whitenoise.processes import arma, iid
 from sm_whitenoise.support.seeds import task_generator
 

@@ -6,7 +6,7 @@ from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
 
 from sm_whitenoise import residual_expansion, whitenoise_test
-from sm_whitenoise.expansion.transforms import updated
+from sm_whitenoise.expansion.residuals import updated
 from sm_whitenoise.processes import arma
 from tests.zoo import fitted
 

@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from sm_whitenoise import ResidualExpansion, WhiteNoiseError, WhiteNoiseWarning, residual_expansion
-from sm_whitenoise.expansion.transforms import centred
+from sm_whitenoise.expansion.residuals import centred
 from sm_whitenoise.processes import arma, chi_square
 from tests.adapters.helpers import assert_alike, run
 

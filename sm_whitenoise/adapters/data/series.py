@@ -13,8 +13,7 @@ from sm_whitenoise.adapters.data.frames import Rows, is_frame, is_long_frame, re
 from sm_whitenoise.adapters.data.values import as_floats, refuse_columns
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.arrays import observed_rows
-from sm_whitenoise.expansion.checks import check_count, check_variation
+from sm_whitenoise.expansion.arrays import check_count, check_variation, observed_rows
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.support.limits import MIN_OBSERVATIONS, check_length, check_series_count
 

@@ -30,7 +30,7 @@ from sm_whitenoise.adapters.common.placement import placed
 from sm_whitenoise.adapters.data.series import suggests_residuals
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.checks import check_variation
+from sm_whitenoise.expansion.arrays import check_variation
 from sm_whitenoise.numerics import Array
 
 _REMEDY = (

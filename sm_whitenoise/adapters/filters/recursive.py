@@ -11,7 +11,7 @@ from sm_whitenoise.adapters.filters.diffuse import DIFFUSE_TOLERANCE, with_exact
 from sm_whitenoise.adapters.regression.least_squares import Regression
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.checks import check_count
+from sm_whitenoise.expansion.arrays import check_count
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.linalg import orthonormalizer
 

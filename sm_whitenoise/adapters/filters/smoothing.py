@@ -30,7 +30,7 @@ from sm_whitenoise.adapters.common.likelihood import (
 from sm_whitenoise.adapters.common.placement import statsmodels_expansion
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.checks import check_variation
+from sm_whitenoise.expansion.arrays import check_variation
 from sm_whitenoise.numerics import Array, Mask
 
 _REMEDY = (

@@ -31,7 +31,7 @@ from sm_whitenoise.adapters.filters import kalman
 from sm_whitenoise.adapters.filters.diffuse import read_start
 from sm_whitenoise.adapters.filters.innovations import arima_filter
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.checks import check_count, check_variation
+from sm_whitenoise.expansion.arrays import check_count, check_variation
 from sm_whitenoise.expansion.residuals import Family
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.support.limits import MIN_OBSERVATIONS

@@ -32,8 +32,8 @@ from sm_whitenoise.adapters.common.placement import placed
 from sm_whitenoise.adapters.filters.innovations import exact_errors
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.checks import check_count, check_variation
-from sm_whitenoise.expansion.transforms import centred
+from sm_whitenoise.expansion.arrays import check_count, check_variation
+from sm_whitenoise.expansion.residuals import centred
 from sm_whitenoise.numerics import Array
 
 _REMEDY = "Fit the same orders with statsmodels' ARIMA, and pass that."

@@ -28,8 +28,7 @@ from sm_whitenoise.adapters.filters import diffuse, kalman, statespace
 from sm_whitenoise.adapters.regression.vector import naming_perfect_fit, series_labels
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.arrays import observed_rows
-from sm_whitenoise.expansion.checks import check_each_varies
+from sm_whitenoise.expansion.arrays import check_each_varies, observed_rows
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.derivatives import differentiate
 from sm_whitenoise.support.limits import MAX_CELLS, check_size

@@ -10,7 +10,7 @@ from sm_whitenoise.adapters.common.placement import statsmodels_expansion
 from sm_whitenoise.adapters.regression.least_squares import Regression
 from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.estimators import distance_from_zero, optimum_cautions
-from sm_whitenoise.expansion.transforms import centred
+from sm_whitenoise.expansion.residuals import centred
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.linalg import scaled_inverse
 

@@ -17,7 +17,7 @@ from sm_whitenoise.adapters.regression.least_squares import (
 )
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
-from sm_whitenoise.expansion.checks import check_count
+from sm_whitenoise.expansion.arrays import check_count
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.support.limits import MAX_CELLS, check_series_count, check_size
 

@@ -192,7 +192,8 @@ class Method(ABC):
     ) -> Evaluation:
         """Repeat the test that gave ``first`` without dominant values, and record both p-values.
 
-        The second run uses ``evaluate`` if one is given (docs/formulas.md, 'Dominant values').
+        The second run uses ``evaluate`` if one is given (docs/methods/omnibus.md, 'Dominant
+        values').
         """
         if first.pvalue > signif and not self.discounts_dominant:
             return first

@@ -11,7 +11,7 @@ from sm_whitenoise.adapters.data.series import is_array_like
 from sm_whitenoise.adapters.uncorrected import is_regularized
 from sm_whitenoise.adapters.unsupported import not_fitted
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.checks import check_count
+from sm_whitenoise.expansion.arrays import check_count
 from sm_whitenoise.panels.expansion import PanelExpansion
 from sm_whitenoise.panels.reading import fits
 from sm_whitenoise.panels.reading.assembly import Keys, assemble
