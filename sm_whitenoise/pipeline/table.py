@@ -20,7 +20,7 @@ from sm_whitenoise.resampling.multipliers import sharing_multipliers
 from sm_whitenoise.resampling.pvalues import is_smallest_pvalue
 from sm_whitenoise.results.frames import with_unbroken_cells
 from sm_whitenoise.support.arguments import check_choice
-from sm_whitenoise.support.batch import Failure, Outcome, Success, attempt, run_batch, warn_once
+from sm_whitenoise.support.batch import Attempt, Failure, Success, attempt, run_batch, warn_once
 from sm_whitenoise.support.spelling import no_such_option
 
 Adjustment = Literal[
@@ -83,7 +83,7 @@ def table(
     if adjust is not None:
         check_choice("adjust", adjust, get_args(Adjustment))
 
-    def task(chunk: range) -> Callable[[], list[Outcome[_Row]]]:
+    def task(chunk: range) -> Callable[[], list[Attempt[_Row]]]:
         # Expand here, not in the workers: fits are slow to send, and adapters may be registered.
         expansions = [
             attempt(partial(expand, inputs[at][1], demean, joint=joint), TypeError) for at in chunk
@@ -195,8 +195,8 @@ def _choose(method: object) -> Choice[Method]:
 
 @sharing_multipliers()
 def _run_tests(
-    expansions: Sequence[Outcome[ResidualExpansion]], tests: Sequence[Options[Method]]
-) -> list[Outcome[_Row]]:
+    expansions: Sequence[Attempt[ResidualExpansion]], tests: Sequence[Options[Method]]
+) -> list[Attempt[_Row]]:
     return [
         expansion
         if isinstance(expansion, Failure)
@@ -223,7 +223,7 @@ def _row(expansion: ResidualExpansion, options: Options[Method]) -> _Row:
 
 
 def _frame(
-    labels: Sequence[tuple[Hashable, str]], outcomes: Sequence[Outcome[_Row]]
+    labels: Sequence[tuple[Hashable, str]], outcomes: Sequence[Attempt[_Row]]
 ) -> pd.DataFrame:
     rows = [
         (

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.support.arguments import check_integer, check_signif
-from sm_whitenoise.support.batch import Failure, Outcome, attempt, failures_and_cautions, run_batch
+from sm_whitenoise.support.batch import Attempt, Failure, attempt, failures_and_cautions, run_batch
 from sm_whitenoise.support.limits import MAX_RESAMPLES
 from sm_whitenoise.support.seeds import RandomSource, root_seed, task_generator
 from sm_whitenoise.support.spelling import explains_options
@@ -189,7 +189,7 @@ def _accepts_rng(test: Test) -> bool:
 
 def _run_samples(
     process: Callable[..., object], calls: list[tuple[Test, bool]], root: int, samples: range
-) -> list[Outcome[float]]:
+) -> list[Attempt[float]]:
     return [
         outcome
         for sample in samples
@@ -199,7 +199,7 @@ def _run_samples(
 
 def _run_sample(
     process: Callable[..., object], calls: list[tuple[Test, bool]], generator: np.random.Generator
-) -> list[Outcome[float]]:
+) -> list[Attempt[float]]:
     # Each test starts from this one seed, so that adding a test leaves the others' results alone.
     test_seed = root_seed(generator)
     drawn = attempt(partial(process, rng=generator))
@@ -230,7 +230,7 @@ def _read_pvalue(result: object) -> float:
     return float(pvalue)
 
 
-def _cautions(name: Hashable, outcomes: list[Outcome[float]]) -> list[str]:
+def _cautions(name: Hashable, outcomes: list[Attempt[float]]) -> list[str]:
     """Return a sentence on one test's failures and one on its warnings, where it had any."""
     fates = zip(("gave no p-value", "warned"), failures_and_cautions(outcomes), strict=True)
     return [

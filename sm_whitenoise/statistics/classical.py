@@ -3,6 +3,7 @@
 They are computed from the expansion, so they allow gaps and need no second regression fit.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from sm_whitenoise.support.limits import MAX_CELLS, MAX_MATRIX_LAGS
 # The exact Durbin-Watson p-value takes the eigenvalues of an n by n matrix.
 _LONGEST_EXACT = 500
 _SMALLEST_PVALUE = float(np.finfo(float).tiny)
+# A sum of squares that is this small a share of its natural size is rounding noise.
+_ROUNDING = 1e-12
 
 
 class ClassicalTest(NamedTuple):
@@ -38,18 +41,27 @@ def classical_tests(
     """Return each textbook test that applies, with ``lags`` lags or else its customary number."""
     resid = expansion.resid.reshape(len(expansion.resid), -1)
     resid, observed = resid / column_peaks(resid), expansion.observed.reshape(resid.shape)
-    nobs, fitted = expansion.nobs, min(expansion.n_arma_terms, expansion.n_params)
-    # Ten lags or two seasons, within a fifth of the sample, but three past the fitted terms.
-    usual = max(min(2 * (period or 0), nobs // 5), default_portmanteau_lags(nobs))
-    usual = min(max(usual, -(-fitted // resid.shape[1] ** 2) + 3), nobs - 1)
-    tests = [ljung_box(resid, observed, lags or usual, fitted)]
+    fitted = min(expansion.n_arma_terms, expansion.n_params)
+    last = lags or _usual_lags(expansion.nobs, period, fitted / resid.shape[1] ** 2)
+    tests = [ljung_box(resid, observed, last, fitted)]
     is_regression = expansion.family in ("regression", "autoregression", "glm")
     if is_regression and expansion.least_squares and expansion.names is None:
         basis = expansion.jacobian @ orthonormalizer(expansion.jacobian)[0]
-        tests.append(breusch_godfrey(resid[:, 0], basis, observed[:, 0], lags or 1))
+        resid, observed = resid[:, 0], observed[:, 0]
+        if last - fitted >= expansion.nobs - basis.shape[1]:
+            # Ljung-Box would count more degrees of freedom than the residuals have.
+            tests.clear()
+        tests.append(breusch_godfrey(resid, basis, observed, lags or 1))
         if expansion.lagged_outcome is False:
-            tests.append(durbin_watson(resid[:, 0], basis, observed[:, 0]))
+            # Closing the gaps, as the fit's own summary does, keeps d near 2 under the null.
+            tests.append(durbin_watson(resid[observed], basis[observed]))
     return [test for test in tests if test is not None]
+
+
+def _usual_lags(nobs: int, period: int | None, fitted_lags: float) -> int:
+    """Return ten lags or two seasons, within a fifth of the sample, but three past those fitted."""
+    lags = max(min(2 * (period or 0), nobs // 5), default_portmanteau_lags(nobs))
+    return min(max(lags, math.ceil(fitted_lags) + 3), nobs - 1)
 
 
 def ljung_box(resid: Array, observed: Mask, lags: int, fitted: int) -> ClassicalTest | None:
@@ -82,44 +94,42 @@ def breusch_godfrey(resid: Array, basis: Array, observed: Mask, lags: int) -> Cl
     for lag in range(1, lags + 1):
         earlier[lag:, lag - 1] = resid[:-lag] * observed[lag:]
     earlier -= basis @ (basis.T @ earlier)
+    # Dummies can explain a lag wholly, and then what is left of it is rounding noise.
+    earlier = earlier[:, np.sum(earlier**2, axis=0) > _ROUNDING * (resid @ resid)]
+    if not earlier.size:
+        return None
     explained = resid @ earlier @ orthonormalizer(earlier)[0]
     statistic = nobs * (explained @ explained) / (resid @ resid)
-    return (
-        _by_chi_square("breusch_godfrey", statistic, len(explained), lags)
-        if earlier.any()
-        else None
-    )
+    return _by_chi_square("breusch_godfrey", statistic, len(explained), lags)
 
 
-def durbin_watson(resid: Array, basis: Array, observed: Mask) -> ClassicalTest | None:
+def durbin_watson(resid: Array, basis: Array) -> ClassicalTest | None:
     """Return d = e'Ae / e'e, with its two-sided p-value under independent normal errors.
 
     ``resid`` is (n,), and ``basis`` (n, k) is orthonormal. A is D'D, where D takes the difference
-    of each two neighbours that are both observed. The result is None if d cannot vary.
+    of each two neighbours. The result is None if d cannot vary.
     """
-    neighbours = observed[1:] & observed[:-1]
-    nobs, n_pairs = int(np.count_nonzero(observed)), int(np.count_nonzero(neighbours))
-    free = nobs - basis.shape[1]
-    if free < 2 or not n_pairs:
+    nobs, free = len(resid), len(resid) - basis.shape[1]
+    if free < 2:
         return None
-    statistic = float(np.sum(np.diff(resid)[neighbours] ** 2) / (resid @ resid))
-    basis_steps = np.diff(basis, axis=0) * neighbours[:, None]
+    statistic = float(np.sum(np.diff(resid) ** 2) / (resid @ resid))
+    steps = np.diff(basis, axis=0)
+    # M projects out the basis. The exact mean and variance of d follow from tr(MA) and tr(MAMA).
+    inner, second_steps = steps.T @ steps, np.diff(steps, axis=0, prepend=0, append=0)
+    trace = 2 * (nobs - 1) - inner.trace()
+    trace_of_square = 6 * nobs - 8 + np.sum(inner**2) - 2 * np.sum(second_steps**2)
+    mean = trace / free
+    spread = trace_of_square / free - mean**2
+    if spread < _ROUNDING:
+        return None
     if nobs <= _LONGEST_EXACT:
-        # The non-zero eigenvalues of MAM are those of DMD', where M projects out the basis.
-        adjacent = np.diff(np.flatnonzero(neighbours)) == 1
-        steps = basis_steps[neighbours]
-        matrix = 2 * np.eye(n_pairs) - np.diag(1.0 * adjacent, -1) - steps @ steps.T
+        # The non-zero eigenvalues of MAM are those of DMD'.
+        matrix = 2 * np.eye(nobs - 1) - np.eye(nobs - 1, k=-1) - steps @ steps.T
         values = np.append(np.zeros(free), np.linalg.eigvalsh(matrix, UPLO="L"))[-free:]
-        below = _chance_below_zero((values - statistic) * np.sign(values.mean() - statistic))
+        below = _chance_below_zero((values - statistic) * np.sign(mean - statistic))
         tail = min(below, 1 - below)
     else:
-        inner = basis_steps.T @ basis_steps
-        moved = np.diff(basis_steps, axis=0, prepend=0, append=0)
-        trace = 2 * n_pairs - inner.trace()
-        of_square = 4 * n_pairs + 2 * np.count_nonzero(neighbours[1:] & neighbours[:-1])
-        of_square += np.sum(inner**2) - 2 * np.sum(moved**2)
-        variance = 2 * (of_square - trace**2 / free) / (free * (free + 2))
-        tail = special.ndtr(-abs(statistic - trace / free) / np.sqrt(variance))
+        tail = special.ndtr(-abs(statistic - mean) / np.sqrt(2 * spread / (free + 2)))
     pvalue = max(2 * float(tail), _SMALLEST_PVALUE)
     return ClassicalTest("durbin_watson", statistic, pvalue, 1, nobs > _LONGEST_EXACT)
 

@@ -10,7 +10,7 @@ import numpy as np
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.support.limits import MAX_LAGS, MAX_RESAMPLES, check_size
 
-Choice = TypeVar("Choice", bound=str)
+Allowed = TypeVar("Allowed", bound=str)
 
 
 def check_integer(name: str, value: object, low: int = 1, high: int | None = None) -> int:
@@ -40,10 +40,10 @@ def check_periods(period: object, low: int = 1) -> tuple[int, ...]:
     return tuple(sorted({check_integer("period", each, low, MAX_LAGS) for each in listed}))
 
 
-def check_choice(name: str, value: object, choices: Collection[Choice]) -> Choice:
+def check_choice(name: str, value: object, choices: Collection[Allowed]) -> Allowed:
     """Return ``value`` if it is one of ``choices``, else suggest the nearest."""
     if isinstance(value, str) and value in choices:
-        return cast(Choice, value)
+        return cast(Allowed, value)
     nearest = difflib.get_close_matches(str(value).lower(), list(choices), n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     valid = ", ".join(map(repr, choices))

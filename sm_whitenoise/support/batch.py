@@ -30,10 +30,11 @@ class Failure:
     is_type_error: bool = False
 
 
-Outcome: TypeAlias = Success[Value] | Failure
+Attempt: TypeAlias = Success[Value] | Failure
+Outcome = Attempt
 
 
-def attempt(work: Callable[[], Value], *also_catch: type[Exception]) -> Outcome[Value]:
+def attempt(work: Callable[[], Value], *also_catch: type[Exception]) -> Attempt[Value]:
     """Do one item's work, keeping its cautions and any `WhiteNoiseError` for later."""
     expected: tuple[type[Exception], ...] = (WhiteNoiseError, *also_catch)
     try:
@@ -46,13 +47,13 @@ def attempt(work: Callable[[], Value], *also_catch: type[Exception]) -> Outcome[
 
 def run_batch(
     items: range,
-    make_task: Callable[[range], Callable[[], list[Outcome[Value]]]],
+    make_task: Callable[[range], Callable[[], list[Attempt[Value]]]],
     *,
     label: str,
     n_jobs: int | None,
     progress: bool | None,
     if_all_fail: str = "",
-) -> list[Outcome[Value]]:
+) -> list[Attempt[Value]]:
     """Return the outcomes of all items, in order. Raise the first failure if there is no other.
 
     ``make_task`` runs here, and gives a worker what it needs for one chunk of the items.
@@ -69,7 +70,7 @@ def run_batch(
 
 
 def failures_and_cautions(
-    outcomes: Iterable[Outcome[Value]],
+    outcomes: Iterable[Attempt[Value]],
 ) -> tuple[dict[int, str], dict[int, str]]:
     """Return, by position, the cause of each failure and the first caution of each success."""
     failed, cautioned = {}, {}
@@ -82,7 +83,7 @@ def failures_and_cautions(
 
 
 def warn_once(
-    outcomes: Sequence[Outcome[Value]],
+    outcomes: Sequence[Attempt[Value]],
     labels: Sequence[object],
     unit: str,
     others: Sequence[str] = (),

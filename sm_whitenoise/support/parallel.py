@@ -12,20 +12,20 @@ from typing import TypeVar
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.support.arguments import check_flags
 
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
+Element = TypeVar("Element")
+TaskValue = TypeVar("TaskValue")
 
 _SECONDS_BEFORE_BAR = 2.0
 _unattended = ContextVar("unattended", default=False)
 
 
 def with_progress(
-    items: Iterable[Item],
+    items: Iterable[Element],
     total: int,
     label: str,
     progress: bool | None,
-    size: Callable[[Item], int] = lambda item: 1,
-) -> Iterable[Item]:
+    size: Callable[[Element], int] = lambda item: 1,
+) -> Iterable[Element]:
     """Wrap ``items`` in a bar: always, never, or (None) once a watched run proves long."""
     if progress is not None:
         check_flags(progress=progress)
@@ -46,8 +46,13 @@ def without_bars() -> Iterator[None]:
 
 
 def _counted(
-    items: Iterable[Item], total: int, label: str, size: Callable[[Item], int], *, at_once: bool
-) -> Iterator[Item]:
+    items: Iterable[Element],
+    total: int,
+    label: str,
+    size: Callable[[Element], int],
+    *,
+    at_once: bool,
+) -> Iterator[Element]:
     """Make the bar only when it is due, since most calls end sooner than one is built."""
     due, done, remaining = time.monotonic() + _SECONDS_BEFORE_BAR, 0, iter(items)
     while not at_once and time.monotonic() < due:
@@ -75,13 +80,13 @@ def check_jobs(n_jobs: object) -> None:
 
 
 def run_tasks(
-    tasks: Iterable[Callable[[], Outcome]],
+    tasks: Iterable[Callable[[], TaskValue]],
     sizes: Sequence[int],
     *,
     label: str,
     n_jobs: int | None,
     progress: bool | None,
-) -> list[Outcome]:
+) -> list[TaskValue]:
     """Return what each task gives, in order, on joblib's back end. A bar counts ``sizes``."""
     from joblib import Parallel, delayed
     from joblib.parallel import get_active_backend
@@ -89,7 +94,7 @@ def run_tasks(
     check_jobs(n_jobs)
     calls = (delayed(task)() for task in tasks)
 
-    def counted(items: Iterable[Item]) -> Iterator[Item]:
+    def counted(items: Iterable[Element]) -> Iterator[Element]:
         pairs = zip(items, sizes, strict=True)
         return (
             item for item, _ in with_progress(pairs, sum(sizes), label, progress, itemgetter(1))

@@ -8,8 +8,8 @@ from typing import ParamSpec, TypeVar
 
 from sm_whitenoise.support.arguments import reject_unused
 
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
+Parameters = ParamSpec("Parameters")
+Returned = TypeVar("Returned")
 
 _SPELLINGS = {
     "signif": ("alpha", "level", "significance", "size"),
@@ -58,17 +58,17 @@ def _meant(name: str, known: Collection[str]) -> str | None:
 def explains_options(
     *inapplicable: str,
     **hints: str,
-) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+) -> Callable[[Callable[Parameters, Returned]], Callable[Parameters, Returned]]:
     """Make a function explain an unknown keyword. ``inapplicable`` ones may be passed as None.
 
     ``hints`` holds what to say of particular keywords.
     """
 
-    def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    def decorate(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
         known = _OPTIONS[function.__name__] = frozenset(inspect.signature(function).parameters)
 
         @wraps(function)
-        def checked(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        def checked(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Returned:
             for name in sorted(kwargs.keys() - known):
                 if name in hints:
                     raise TypeError(f"{function.__name__}() has no option {name!r}. {hints[name]}")

@@ -305,6 +305,58 @@ def test_whatever_else_a_formulas_frame_holds_is_no_obstacle():
     assert expand(smf.ols("sales ~ 1", frame).fit()).index.equals(DATES)
 
 
+@pytest.mark.parametrize("name", ["month", "time", "city"])
+def test_an_unused_column_of_bytes_is_ignored(name):
+    frame = FRAME.assign(**{name: "f\xe9vr".encode("latin-1")})
+    assert expand(smf.ols("sales ~ 1", frame).fit()).index.equals(DATES)
+
+
+NUMBERED = {
+    "yyyymmdd": with_time(date=DATES.strftime("%Y%m%d").astype(int)),
+    "under a longer name": with_time(trade_date=DATES.strftime("%Y%m%d").astype(int)),
+    "yyyymm": with_time(month=DATES.strftime("%Y%m").astype(int)),
+    "parts of years": with_time(date=DATES.year + (DATES.month - 1) / 12),
+    "serial days": with_time(date=(DATES - pd.Timestamp("1899-12-30")).days),
+    "Unix seconds": with_time(timestamp=1_700_000_000 + 3600 * np.arange(96)),
+    "years": with_time(year=np.arange(1900, 1996)),
+}
+
+
+@pytest.mark.parametrize("name", NUMBERED)
+def test_dates_written_as_numbers_are_checked_for_order_as_real_dates_are(name):
+    shuffled = NUMBERED[name].sample(frac=1, random_state=0).reset_index(drop=True)
+    assert np.allclose(expand(shuffled).resid, SERIES - SERIES.mean())
+    (caution,) = expand(smf.ols("sales ~ 1", shuffled).fit()).cautions
+    assert "out of order, so neighbouring rows are not neighbours in time" in caution
+    assert f"sort_values({shuffled.columns[0]!r})" in caution
+    with pytest.raises(WhiteNoiseError, match="out of order"):
+        expand(shuffled.set_index(shuffled.columns[0])["sales"])
+
+
+def test_measurements_in_the_range_of_serial_days_are_no_dates():
+    frame = with_time(day=40_000 + np.round(500 * iid(96, rng=0)))
+    assert remarks(smf.ols("sales ~ day", frame).fit()) == ()
+
+
+@pytest.mark.parametrize(
+    "rows", [np.arange(96)[::-1], np.arange(96) * 37 % 96, np.tile(np.arange(24), 4)]
+)
+def test_a_formula_reads_a_polars_frame_as_it_does_one_of_pandas(rows):
+    frame = FRAME.iloc[rows].reset_index(drop=True)
+    frame.loc[7, "sales"] = np.nan
+    polars = pl.DataFrame(
+        {label: frame[label].to_numpy("M8[us]" if label == "date" else float) for label in frame}
+    )
+    polars = polars.with_columns(both=pl.struct("sales", copy=pl.col("sales")))
+    expected, found = (expand(smf.ols("sales ~ 1", data).fit()) for data in (frame, polars))
+    assert found.notes + found.cautions == expected.notes + expected.cautions != ()
+    assert np.array_equal(found.resid, expected.resid)
+
+
+def test_a_repeated_day_is_named_without_a_time():
+    assert f"first {DATES[3].date()}." in remarks(SERIES.iloc[[0, 1, 2, 3, *range(3, 96)]])[0]
+
+
 def test_quarters_keep_their_spelling():
     quarters = pd.period_range("1959Q2", periods=96, freq="Q")
     assert expand(with_time(quarter=quarters.astype(str))).index.equals(quarters)

@@ -6,8 +6,11 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 
 from sm_whitenoise import WhiteNoiseError, whitenoise_test
+from sm_whitenoise.adapters.common.model_rows import text_column_cautions
+from sm_whitenoise.processes import iid
 
 
 def advice(texts):
@@ -71,3 +74,42 @@ def test_an_ambiguous_comma_gets_both_readings(texts):
 def test_no_conversion_is_advised_that_would_lose_values(texts, remedy):
     assert remedy in advice(texts)
     assert conversions(texts) == []
+
+
+PRICES = np.round(10 * iid(60, rng=0), 2)
+
+
+def formula_cautions(formula, column):
+    data = pd.DataFrame({"y": iid(len(column), rng=1), "price": column, "unit price": column})
+    return data, text_column_cautions(smf.ols(formula, data))
+
+
+@pytest.mark.parametrize("formula", ["y ~ price", "y ~ 0 + Q('unit price')"])
+@pytest.mark.parametrize(
+    "texts",
+    [
+        [f"{price}".replace("-", "\u2212") for price in PRICES],
+        [f"({-price})" if price < 0 else f"{price}" for price in PRICES],
+        [*map(str, PRICES[:-1]), "?"],
+    ],
+)
+def test_numbers_that_a_formula_took_for_categories_are_named_with_a_remedy(formula, texts):
+    data, (caution,) = formula_cautions(formula, texts)
+    assert "price' holds numbers as text" in caution
+    code = re.search(r"call (pandas.to_numeric.*?) on it", caution)[1]
+    np.testing.assert_allclose(eval(code, {"pandas": pd, "data": data})[:-1], PRICES[:-1])
+
+
+@pytest.mark.parametrize(
+    ("formula", "column"),
+    [
+        ("y ~ C(price)", PRICES.astype(str)),
+        ("y ~ price", pd.Categorical(PRICES.astype(str))),
+        ("y ~ 1", PRICES.astype(str)),
+        ("y ~ price", [f"{firm:03}" for firm in range(20)] * 5),
+        ("y ~ price", [f"2020-{month:02}" for month in range(1, 13)] * 5),
+        ("y ~ price", ["0.5", "1.0", "2.0"] * 20),
+    ],
+)
+def test_categories_that_are_meant_are_left_alone(formula, column):
+    assert formula_cautions(formula, column)[1] == ()

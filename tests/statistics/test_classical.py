@@ -98,16 +98,24 @@ def test_the_quadratic_form_follows_the_f_law_far_into_its_tail(negative, positi
     assert classical._chance_below_zero(weights) == pytest.approx(expected, rel=1e-7, abs=0)
 
 
-def test_durbin_watson_with_gaps_agrees_with_simulated_errors():
+def test_durbin_watson_with_gaps_is_that_of_statsmodels_and_agrees_with_simulated_errors():
     y = np.where(np.isin(np.arange(30), [4, 5, 17, 19]), np.nan, Y[:30])
-    found = textbook(sm.OLS(y, X[:30], missing="drop").fit())["durbin_watson"]
-    design, errors = X[:30][~np.isnan(y)], np.full((30, 40_001), np.nan)
-    values = np.column_stack([y[~np.isnan(y)], iid(26 * 40_000, rng=0).reshape(26, -1)])
-    errors[~np.isnan(y)] = values - design @ np.linalg.pinv(design) @ values
-    own, *null = np.nansum(np.diff(errors, axis=0) ** 2, axis=0) / np.nansum(errors**2, axis=0)
-    below = np.mean(np.array(null) < own)
-    assert found.statistic == pytest.approx(own)
+    fit = sm.OLS(y, X[:30], missing="drop").fit()
+    found, design = textbook(fit)["durbin_watson"], fit.model.exog
+    errors = iid(26 * 40_000, rng=0).reshape(26, -1)
+    null = sm.stats.durbin_watson(errors - design @ np.linalg.pinv(design) @ errors)
+    below = np.mean(null < found.statistic)
+    assert found.statistic == pytest.approx(sm.stats.durbin_watson(fit.resid))
     assert found.pvalue == pytest.approx(2 * min(below, 1 - below), abs=0.012)
+
+
+def test_no_test_is_shown_whose_statistic_the_dummies_have_fixed():
+    # Only three pairs of rows share a dummy, and no two of those rows are neighbours.
+    groups = np.arange(60)
+    groups[[10, 30, 50]] = 5, 20, 40
+    fit = sm.OLS(Y[:60], pd.get_dummies(groups, dtype=float)).fit()
+    assert textbook(fit) == {}
+    assert list(textbook(fit, lags=2)) == ["ljung_box"]
 
 
 def test_in_a_long_sample_durbin_watson_is_approximate_and_says_so(monkeypatch):
@@ -135,13 +143,14 @@ def test_the_approximate_durbin_watson_has_the_exact_mean_and_variance(ar, monke
     y = np.where(np.isin(np.arange(30), [4, 5, 17]), np.nan, arma(30, [ar], rng=0))
     design, seen = np.column_stack([X[:30], iid(30, rng=2)]), ~np.isnan(y)
     fit = sm.OLS(y, design, missing="drop").fit()
-    steps = np.diff(np.eye(30), axis=0)[seen[1:] & seen[:-1]][:, seen] @ null_space(design[seen].T)
+    steps = np.diff(np.eye(27), axis=0) @ null_space(design[seen].T)
     # Under the null, d is a mean of these values with the weights z_j^2 / sum(z^2).
     values, exact = np.linalg.eigvalsh(steps.T @ steps), textbook(fit)["durbin_watson"]
     z = (exact.statistic - values.mean()) / np.sqrt(2 * values.var() / (len(values) + 2))
     monkeypatch.setattr(classical, "_LONGEST_EXACT", 26)
     assert textbook(fit)["durbin_watson"].pvalue == pytest.approx(2 * stats.norm.sf(abs(z)))
-    assert exact.pvalue == pytest.approx(2 * stats.norm.sf(abs(z)), abs=0.01)
+    below = classical._chance_below_zero(values - exact.statistic)
+    assert exact.pvalue == pytest.approx(2 * min(below, 1 - below))
 
 
 def test_ljung_box_and_breusch_godfrey_with_gaps_equal_their_definitions():
@@ -173,7 +182,7 @@ def test_ljung_box_has_two_seasons_of_lags_or_three_past_a_vars_own():
 @pytest.mark.parametrize("side", [-1, 1])
 def test_durbin_watson_keeps_its_accuracy_far_in_either_tail(side):
     y = arma(200, [-0.9 * side], rng=0)
-    found = classical.durbin_watson(y, np.empty((200, 0)), np.ones(200, dtype=bool))
+    found = classical.durbin_watson(y, np.empty((200, 0)))
     # Without regressors, the eigenvalues of A are known.
     values = 2 - 2 * np.cos(np.pi * np.arange(200) / 200)
     expected = 2 * classical._chance_below_zero(side * (found.statistic - values))
@@ -181,9 +190,8 @@ def test_durbin_watson_keeps_its_accuracy_far_in_either_tail(side):
     assert found.pvalue == pytest.approx(expected, rel=1e-6, abs=0)
 
 
-def test_lags_without_pairs_cost_ljung_box_no_degree_of_freedom_and_rule_out_durbin_watson():
+def test_lags_without_pairs_cost_ljung_box_no_degree_of_freedom():
     seen = np.arange(120) % 2 == 0
     resid = np.where(seen, Y, 0.0)
     found = classical.ljung_box(resid[:, None], seen[:, None], 6, 0)
     assert_allclose((found.statistic, found.pvalue), acorr_ljungbox(Y[seen], [3]).iloc[0])
-    assert classical.durbin_watson(resid, np.empty((120, 0)), seen) is None

@@ -1,13 +1,19 @@
 """What a statsmodels model remembers of its rows: their labels, and those that it dropped."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sm_whitenoise.adapters.data.frames import in_pandas, is_frame
+from sm_whitenoise.adapters.data.number_text import are_measurements, conversion_advice
 from sm_whitenoise.adapters.data.time_index import FrameTimes, frame_times
 from sm_whitenoise.errors import WhiteNoiseError
+
+# A formula's name for a dummy, as in price[T.1.5] or Q('a b')[T.1.5], but not C(price)[T.1.5].
+_DUMMY = re.compile(r"""(?:^|:)(?:(\w+)|Q\(["'](.+?)["']\))\[""")
 
 
 def row_labels(model: Any, length: int) -> Any:
@@ -21,10 +27,16 @@ def row_labels(model: Any, length: int) -> Any:
     return None if index is None else index[-length:]
 
 
+def formula_frame(data: Any) -> Any:
+    """Return the frame behind a formula model's ``data``, as one of pandas, or else None."""
+    frame = getattr(data, "frame", None)
+    return in_pandas(frame) if is_frame(frame) else None
+
+
 def formula_times(model: Any, dropped: Sequence[int]) -> FrameTimes:
     """Return the times of a formula's rows, if they are in columns of its frame."""
-    frame, kept = getattr(model.data, "frame", None), model.data.orig_endog
-    if not isinstance(frame, pd.DataFrame) or not isinstance(kept, pd.Series | pd.DataFrame):
+    frame, kept = formula_frame(model.data), model.data.orig_endog
+    if frame is None or not isinstance(kept, pd.Series | pd.DataFrame):
         return FrameTimes()
     # The frame is the user's own, and may have been sorted or cut since the fit.
     if len(dropped) and len(frame) == len(kept) + len(dropped):
@@ -40,6 +52,30 @@ def formula_times(model: Any, dropped: Sequence[int]) -> FrameTimes:
         # An outcome is a measurement, even if its name is "time" or "year".
         frame = frame.drop(columns=outcome)
     return frame_times(frame)
+
+
+def text_column_cautions(model: Any) -> tuple[str, ...]:
+    """Name each column of numbers that a formula took for categories, because it holds text."""
+    if getattr(model.data, "frame", None) is None:
+        return ()
+    dummies = (match for name in model.exog_names or () for match in _DUMMY.finditer(str(name)))
+    labels = dict.fromkeys(match[1] or match[2] for match in dummies)
+    frame = formula_frame(model.data) if labels else None
+    cautions = []
+    for label in labels:
+        if frame is None or list(frame.columns).count(label) != 1:
+            continue
+        if isinstance(frame[label].dtype, pd.CategoricalDtype):
+            continue
+        texts = [entry for entry in frame[label] if isinstance(entry, str)]
+        if are_measurements(texts):
+            cautions.append(
+                f"The column {label!r} holds numbers as text, so the formula gave each of its "
+                f"{len(set(texts)):,} values a dummy, and fitted no slope. "
+                f"{conversion_advice(texts, f'data[{label!r}]')} Then fit again. If the values "
+                "are meant as categories, wrap the column in C()."
+            )
+    return tuple(cautions)
 
 
 def _reader_of_dates(model: Any) -> Any:
@@ -75,8 +111,8 @@ def dropped_rows(data: Any, length: int) -> Sequence[int]:
 
 def _dropped_by_formula(data: Any) -> Sequence[int]:
     """Find the rows that a formula dropped, for models such as RecursiveLS that lose the record."""
-    frame, kept = getattr(data, "frame", None), data.orig_endog
-    if not isinstance(frame, pd.DataFrame) or not isinstance(kept, pd.Series | pd.DataFrame):
+    frame, kept = formula_frame(data), data.orig_endog
+    if frame is None or not isinstance(kept, pd.Series | pd.DataFrame):
         return ()
     if len(frame) <= len(kept):
         return ()

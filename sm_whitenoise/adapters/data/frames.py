@@ -27,7 +27,7 @@ _DECIMALS = (
 )
 
 
-class Rows(NamedTuple):
+class Measurements(NamedTuple):
     """Measurements in the order that they were given, with what their times say about them."""
 
     values: Any
@@ -64,12 +64,16 @@ def in_pandas(frame: Any) -> Any:
     if isinstance(frame, pd.DataFrame):
         return frame
     # Through NumPy, since polars' own conversion needs pyarrow.
-    return pd.DataFrame({column: frame[column].to_numpy() for column in frame.columns})
+    columns = {label: frame[label].to_numpy() for label in frame.columns}
+    # A column of structs or arrays has several values in each row.
+    return pd.DataFrame(
+        {label: values if values.ndim == 1 else list(values) for label, values in columns.items()}
+    )
 
 
-def read_rows(data: Any) -> Rows:
+def read_rows(data: Any) -> Measurements:
     """Separate the measurements from their times, which may be an index or columns of a frame."""
-    if isinstance(data, Rows):
+    if isinstance(data, Measurements):
         return data
     if is_frame(data):
         rows = _frame_rows(in_pandas(data))
@@ -77,7 +81,7 @@ def read_rows(data: Any) -> Rows:
         unlabelled = not isinstance(data, pd.DataFrame) and isinstance(rows.labels, pd.RangeIndex)
         return rows._replace(labels=None) if unlabelled else rows
     if not isinstance(data, pd.Series):
-        return Rows(data)
+        return Measurements(data)
     _check_separator(data, data.name)
     return _ordered(data, FrameTimes())
 
@@ -92,7 +96,7 @@ def measurements(frame: Any, times: FrameTimes) -> Any:
     return frame if kept.all() or not kept.any() else frame.iloc[:, kept]
 
 
-def _frame_rows(frame: Any) -> Rows:
+def _frame_rows(frame: Any) -> Measurements:
     if frame.shape[1] <= 1:
         _check_separator(frame, frame.columns[0] if frame.shape[1] else frame.index.name)
     _check_header(frame)
@@ -111,9 +115,9 @@ def _frame_rows(frame: Any) -> Rows:
     return _ordered(measurements(frame, times), times)
 
 
-def _ordered(values: Any, times: FrameTimes) -> Rows:
+def _ordered(values: Any, times: FrameTimes) -> Measurements:
     if not times.set_aside and _may_be_decimals(values):
-        return Rows(values, labels=values.index, cautions=(_DECIMALS,))
+        return Measurements(values, labels=values.index, cautions=(_DECIMALS,))
     index = values.index if times.index is None else times.index
     order: Any = slice(None)
     notes, timeline = rival_notes(times.rivals), read_index(index)
@@ -132,7 +136,7 @@ def _ordered(values: Any, times: FrameTimes) -> Rows:
         labels = values.index[order]
     if verdict.reverse:
         order, labels = np.arange(len(values))[order][::-1], labels[::-1]
-    return Rows(values, order, labels, notes + verdict.notes, verdict.cautions)
+    return Measurements(values, order, labels, notes + verdict.notes, verdict.cautions)
 
 
 def _may_be_decimals(values: Any) -> bool:

@@ -1,12 +1,16 @@
 """How to convert numbers that were read as text, without changing their values."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 _SYMBOL = re.compile(r"R\$|[A-Z]{0,2}\$|\b[A-Z]{3}\b|[%\u2030\u00a2-\u00a5\u20a0-\u20bf]")
 _MINUS = "\u2212"
 _MAX_SHOWN = 5
+# Fewer distinct values, such as the doses of an experiment, may well be meant as categories.
+_FEWEST_QUANTITIES = 10
+# The other entries of a column of numbers are typing errors, or marks such as "n/a".
+_LEAST_SHARE_OF_NUMBERS = 0.8
 
 
 class _Notation(NamedTuple):
@@ -33,8 +37,22 @@ _NOTATIONS = (
 )
 
 
-def conversion_advice(entries: Iterable[str]) -> str:
-    """Return a remedy that fits every entry of a column of text."""
+def are_measurements(entries: Sequence[str]) -> bool:
+    """Return whether a column of text holds quantities, and not the names of categories."""
+    texts = {entry.strip() for entry in entries}
+    numbers = [text for text in texts if re.search(r"\d", text) and _is_number(text)]
+    if len(texts) < _FEWEST_QUANTITIES or len(numbers) < _LEAST_SHARE_OF_NUMBERS * len(texts):
+        return False
+    # Plain digits that repeat, such as those of years or firms, are the usual codes of categories.
+    return len(texts) > len(entries) / 2 or not all(text.isdecimal() for text in texts)
+
+
+def _is_number(text: str) -> bool:
+    return any(notation.fits(_bare(text)) for notation in _NOTATIONS)
+
+
+def conversion_advice(entries: Iterable[str], series: str = "data") -> str:
+    """Return a remedy that fits every entry of a column of text, which it calls ``series``."""
     texts = list(dict.fromkeys(entries))
     words = [text for text in texts if not re.search(r"\d", text)]
     numbers = [text for text in texts if re.search(r"\d", text)]
@@ -43,19 +61,14 @@ def conversion_advice(entries: Iterable[str]) -> str:
     bare = [_bare(text) for text in numbers]
     fitting = [notation for notation in _NOTATIONS if all(map(notation.fits, bare))]
     if not fitting:
-        odd = (
-            text
-            for text, core in zip(numbers, bare, strict=True)
-            if not any(notation.fits(core) for notation in _NOTATIONS)
-        )
-        example = next(odd, None)
+        example = next((text for text in numbers if not _is_number(text)), None)
         if example is None:
             return "Its entries mix ways of writing numbers. Write them all alike, as in 1234.5."
         return f"Correct or remove the entries that are not numbers, such as {example[:40]!r}."
     if fitting[:2] == [_COMMA_GROUPS, _COMMA_POINT]:
-        grouped, pointed = (_steps(notation, numbers, words) for notation in fitting[:2])
+        grouped, pointed = (_steps(notation, numbers, words, series) for notation in fitting[:2])
         return f"If the comma marks thousands, {grouped}. If it is a decimal comma, {pointed}."
-    return f"To convert it, {_steps(fitting[0], numbers, words)}."
+    return f"To convert it, {_steps(fitting[0], numbers, words, series)}."
 
 
 def _bare(text: str) -> str:
@@ -64,14 +77,15 @@ def _bare(text: str) -> str:
     return re.sub(r"^\((.*)\)$", r"-\1", core)
 
 
-def _steps(notation: _Notation, numbers: list[str], words: list[str]) -> str:
+def _steps(notation: _Notation, numbers: list[str], words: list[str], series: str) -> str:
     plain = all(_bare(text) == text.strip() for text in numbers)
     if plain and notation != _PLAIN and notation.thousands.isascii() and len(words) <= _MAX_SHOWN:
         options = [f"thousands={notation.thousands!r}"] if notation.thousands else []
-        options += ["decimal=','"] if notation.decimal == "," else []
-        options += [f"na_values={[word[:40] for word in words]!r}"] if words else []
+        if notation.decimal == ",":
+            options.append("decimal=','")
+        if words:
+            options.append(f"na_values={[word[:40] for word in words]!r}")
         return f"read the file with {', '.join(options)}"
-    series = "data"
     for pattern, new in _replacements(notation, "".join(numbers), plain):
         series += f".replace({pattern!r}, {new!r}, regex=True)"
     coerce = ", errors='coerce'" if words else ""
@@ -83,6 +97,9 @@ def _replacements(notation: _Notation, characters: str, plain: bool) -> list[tup
     steps = [(f"[{signs}]", "-")] if signs else []
     if notation.thousands or not plain:
         exponent = "e" if "e" in characters else ""
-        exponent += "E" if re.search(r"\dE[-+\d]", characters) else ""
+        if re.search(r"\dE[-+\d]", characters):
+            exponent += "E"
         steps.append((f"[^-0-9{notation.decimal}{exponent}]", ""))
-    return steps + ([(",", ".")] if notation.decimal == "," else [])
+    if notation.decimal == ",":
+        steps.append((",", "."))
+    return steps

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters.data.backtests import refuse_backtest
-from sm_whitenoise.adapters.data.frames import Rows, is_frame, is_long_frame, read_rows
+from sm_whitenoise.adapters.data.frames import Measurements, is_frame, is_long_frame, read_rows
 from sm_whitenoise.adapters.data.values import as_floats, refuse_columns
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion import ResidualExpansion
@@ -41,7 +41,7 @@ def read_series(data: Any) -> Series:
     """Return one series as floats, or say what is wrong with it and where."""
     if getattr(data, "ndim", 1) == 0:
         raise WhiteNoiseError("The data are a single number. Pass a series of them.")
-    check_length(len(data.values if isinstance(data, Rows) else data))
+    check_length(len(data.values if isinstance(data, Measurements) else data))
     _refuse_stacked(data, "Pass it to whitenoise_table, which tests each, or select one series.")
     rows = read_rows(data)
     column = _only_column(rows)
@@ -137,7 +137,7 @@ def _refuse_stacked(data: Any, remedy: str) -> None:
         raise WhiteNoiseError(f"This frame stacks its series by unique_id. {remedy}")
 
 
-def _only_column(rows: Rows) -> Any:
+def _only_column(rows: Measurements) -> Any:
     data = rows.values
     if not is_frame(data):
         return data

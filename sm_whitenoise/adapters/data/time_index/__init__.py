@@ -15,7 +15,7 @@ from sm_whitenoise.adapters.data.time_index.reader import (
     time_order,
 )
 from sm_whitenoise.adapters.data.time_index.remarks import (
-    Verdict,
+    IndexJudgement,
     index_fault,
     judge_index,
     rival_notes,
@@ -23,7 +23,7 @@ from sm_whitenoise.adapters.data.time_index.remarks import (
 
 __all__ = [
     "FrameTimes",
-    "Verdict",
+    "IndexJudgement",
     "date_labels",
     "frame_times",
     "index_fault",

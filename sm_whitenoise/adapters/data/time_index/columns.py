@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sm_whitenoise.adapters.data.time_index.date_numbers import WHOLE_YEARS
+from sm_whitenoise.adapters.data.time_index.date_numbers import FIRST_YEAR, LAST_YEAR, WHOLE_YEARS
 from sm_whitenoise.adapters.data.time_index.roles import spelt_out
 from sm_whitenoise.adapters.data.time_index.times import read_dates, read_times
 
@@ -20,11 +20,15 @@ _NAMES = {
     "day": "day",
     "hour": "hour|hr",
     "minute": "minute",
-    "count": "t|time|period|ds|date|datetime|timestamp|yyyymm|yyyymmdd|year_?month",
+    "count": "t|time|period|ds|(?:.*[ _]|data)?date|datetime|timestamp|yyyymm(?:dd)?|year_?month",
     "row": "unnamed: 0|rownames|index|obs|",
 }
 _NAME = re.compile("|".join(f"(?P<{role}>{words})" for role, words in _NAMES.items()))
 _LARGEST = {"quarter": 4, "month": 12, "week": 53, "day": 366, "hour": 24, "minute": 59}
+# A column with more of its values missing than this share gives no time.
+_MOST_MISSING = 0.1
+# The share of a column's steps that must agree. The rest may be gaps, or a panel's restarts.
+_MOST_STEPS = 0.7
 # The finer parts that complete a year or a date. The first list that a frame has in full is used.
 _WITHIN = {
     "year": (
@@ -60,7 +64,7 @@ def frame_times(frame: Any) -> FrameTimes:
         name = _NAME.fullmatch(label.strip().lower()) if isinstance(label, str) else None
         if dtype.kind in "biufc" and (name is None or own_times):
             continue
-        if role := _role(_as_index(frame, position), name.lastgroup if name else None):
+        if role := _role(_as_index(frame, position), None if name is None else name.lastgroup):
             found.setdefault(role, []).append(position)
     set_aside = tuple(sorted(position for positions in found.values() for position in positions))
     if "date" not in found and "year" not in found:
@@ -95,18 +99,25 @@ def _is_dated(index: Any) -> bool:
 
 def _role(values: Any, named: str | None) -> str | None:
     """Return "date", "clock" or a key of _NAMES, if the values bear that out."""
+    if values.isna().mean() >= _MOST_MISSING:
+        return None
     if values.dtype.kind in "iuf":
-        # A year that is missing from a row or two is still a year.
-        return _role_of_numbers(values.dropna(), named) if values.isna().mean() < 0.1 else None
-    if values.isna().mean() >= 0.1 or (values.dtype.kind == "m" and named != "count"):
+        return _role_of_numbers(values.dropna(), named)
+    if values.dtype.kind == "m" and named != "count":
         return None
     times = read_times(values)
     if times is not None and times.unit is not None:
         # One date on every row, such as that of a download, is no time but no measurement either.
         return "date" if (times.ticks != times.ticks[0]).any() else "row"
-    if named is None or (spelt := spelt_out(values.dropna().astype(str).unique())) is None:
+    # Each value as it prints, since bytes in an unknown encoding cannot be decoded.
+    if (
+        named is None
+        or (spelt := spelt_out(list(dict.fromkeys(map(str, values.dropna()))))) is None
+    ):
         return None
-    return "clock" if spelt[0] == "second" else named if named == spelt[0] else None
+    if spelt[0] == "second":
+        return "clock"
+    return named if named == spelt[0] else None
 
 
 def _role_of_numbers(values: Any, named: str | None) -> str | None:
@@ -117,15 +128,16 @@ def _role_of_numbers(values: Any, named: str | None) -> str | None:
     whole = (numbers == np.floor(numbers)).all()
     if named == "row":
         return "row" if whole and ((steps > 0).all() or (steps < 0).all()) else None
-    if times is not None and times.unit is not None and times.form != WHOLE_YEARS:
-        # Measurements can lie in the range of serial days, but they do not run one way.
-        return "date" if max((steps >= 0).mean(), (steps <= 0).mean()) > 0.7 else None
-    years = named == "year" and whole and numbers.min() >= 1500 and numbers.max() <= 2200
-    if years or (times is not None and times.form == WHOLE_YEARS):
+    if times is not None and times.form == WHOLE_YEARS:
         return "year"
-    # A count moves evenly, though it may start again, as for each series of a panel.
+    if times is not None and times.unit is not None:
+        # Measurements can lie in the range of serial days, but they do not run one way.
+        one_way = max((steps >= 0).mean(), (steps <= 0).mean()) > _MOST_STEPS
+        return "date" if times.certain or one_way else None
+    if named == "year" and whole and numbers.min() >= FIRST_YEAR and numbers.max() <= LAST_YEAR:
+        return "year"
     usual = np.median(steps)
-    even = np.isclose(steps, usual, rtol=0.01).mean() > 0.7
+    even = np.isclose(steps, usual, rtol=0.01).mean() > _MOST_STEPS
     in_range = whole and numbers.min() >= 0 and numbers.max() <= _LARGEST.get(named or "", -1)
     if in_range and (steps != 1).any() and (even or named in ("month", "quarter")):
         return named

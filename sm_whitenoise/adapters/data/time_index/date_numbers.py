@@ -15,7 +15,13 @@ WHOLE_YEARS = "%Y"
 _YEAR_NAME = re.compile(r"f?years?|yr|date|ds")
 _DAY_NAME = re.compile(r"(.*[ _])?(date|datetime|day|week|month|ds)")
 _INSTANT_NAME = re.compile(r"(.*[ _])?(date|datetime|time|timestamp|ds)")
+_DATE_NAME = re.compile(r"(.*[ _])?(date|datetime|timestamp|ds)")
 _SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "s")
+# The ranges in which numbers are taken for dates. pandas' nanoseconds end in the year 2262.
+FIRST_YEAR, LAST_YEAR = 1500, 2261
+_SERIAL_DAYS_1927, _SERIAL_DAYS_2119 = 10_000, 80_000
+_UNIX_SECONDS_1973, _UNIX_SECONDS_2128 = 1e8, 5e9
+_SECONDS_A_DAY = 86_400
 
 
 def number_dates(numbers: Array, name: object) -> tuple[str, Any] | None:
@@ -24,21 +30,35 @@ def number_dates(numbers: Array, name: object) -> tuple[str, Any] | None:
     whole = bool((numbers == np.floor(numbers)).all())
     if low == high:
         return None
-    if low >= 1500 and high < 2262:
+    if low >= FIRST_YEAR and high < LAST_YEAR + 1:
         if whole:
             return _whole_years(numbers) if _YEAR_NAME.fullmatch(word) else None
         dates = _fractional_years(numbers)
         return None if dates is None else (PARTS_OF_YEARS, dates)
-    if low >= 10_000 and high < 80_000:
-        dates = pd.DatetimeIndex(_SPREADSHEET_EPOCH + np.rint(numbers * 86_400).astype("m8[s]"))
+    if low >= _SERIAL_DAYS_1927 and high < _SERIAL_DAYS_2119:
+        seconds = np.rint(numbers * _SECONDS_A_DAY).astype("m8[s]")
+        dates = pd.DatetimeIndex(_SPREADSHEET_EPOCH + seconds)
         # Without a telling name, only the uneven lengths of months set them apart from row numbers.
         monthly = whole and (dates.is_month_start.all() or dates.is_month_end.all())
         return (SERIAL_DAYS, dates) if monthly or _DAY_NAME.fullmatch(word) else None
-    if low >= 1e8 and high < 5e9 and _INSTANT_NAME.fullmatch(word):
+    if low >= _UNIX_SECONDS_1973 and high < _UNIX_SECONDS_2128 and _INSTANT_NAME.fullmatch(word):
         return UNIX_SECONDS, pd.DatetimeIndex(np.rint(numbers * 1e3).astype("M8[ms]"))
-    if whole and low >= 1500_01 and high < 2262_01:
+    if whole and low // 100 >= FIRST_YEAR and high // 100 <= LAST_YEAR:
         return _years_and_months(numbers)
-    return _digits(numbers, "%Y%m%d") if whole and low >= 1500_01_01 and high < 2262_01_01 else None
+    if whole and low // 10_000 >= FIRST_YEAR and high // 10_000 <= LAST_YEAR:
+        return _digits(numbers, "%Y%m%d")
+    return None
+
+
+def are_surely_dates(form: str, dates: Any, name: object) -> bool:
+    """Return whether numbers that spell these dates can be nothing else, in whatever order."""
+    if form == WHOLE_YEARS:
+        # A year that repeats may be a trait of its row, such as a year of birth.
+        return bool(dates.is_unique)
+    if form in ("%Y%m", "%Y%m%d") and dates.month.nunique() > 1:
+        # Neither a count nor a measurement would skip every number that is no date.
+        return True
+    return _DATE_NAME.fullmatch(str(name).strip().lower()) is not None
 
 
 def _whole_years(years: Array) -> tuple[str, Any] | None:
@@ -84,7 +104,8 @@ def _fractional_years(numbers: Array) -> Any:
         # A quarter of a month allows for rounding, and for dates at the middle of the month.
         return month_starts(years, np.floor(12 * fractions + 0.25) + 1)
     if np.isclose(rows_a_year, (24, 26, 52, 365), rtol=0.02).any():
-        return pd.DatetimeIndex(np.rint((numbers - 1970) * 365.2425 * 86_400).astype("M8[s]"))
+        days = (numbers - 1970) * 365.2425
+        return pd.DatetimeIndex(np.rint(days * _SECONDS_A_DAY).astype("M8[s]"))
     return None
 
 

@@ -15,7 +15,7 @@ from sm_whitenoise.numerics import Mask
 from sm_whitenoise.support.limits import MIN_OBSERVATIONS
 
 # Only a static fit, which takes no lags, still makes sense with its rows reversed.
-Source = Literal["series", "static fit", "dynamic fit"]
+InputKind = Literal["series", "static fit", "dynamic fit"]
 
 _SWAPPED = (
     "The day and the month seem to have changed places in the dates, which are far more regular "
@@ -28,7 +28,7 @@ _NAMED_PANEL = "panel=(entity, time), with the names of those columns or with ar
 _SPARSE_GRID = 4
 
 
-class Verdict(NamedTuple):
+class IndexJudgement(NamedTuple):
     """Whether to reverse the rows, and what to say about them."""
 
     reverse: bool = False
@@ -37,32 +37,35 @@ class Verdict(NamedTuple):
 
 
 def judge_index(
-    index: Any, source: Source, adjacent: Mask | None = None, columns: tuple[Hashable, ...] = ()
-) -> Verdict:
+    index: Any, source: InputKind, adjacent: Mask | None = None, columns: tuple[Hashable, ...] = ()
+) -> IndexJudgement:
     """Judge a pandas index, or None. ``columns`` names those of a frame that it was made from.
 
     A series whose own index shows that it is not one series in time is refused. In every other
     case such rows get a caution. ``adjacent`` is False at each step across dropped rows.
     """
     timeline = read_index(index, adjacent)
-    rows = _Rows(index, timeline, source, columns)
+    rows = _Remarks(index, timeline, source, columns)
     fault = rows.panel() if timeline.panel == "perhaps" else rows.fault()
     if fault is not None and rows.must_refuse():
         raise WhiteNoiseError(fault)
-    if fault is not None or timeline.times is None:
-        return Verdict(cautions=() if fault is None else (fault,))
+    if fault is not None:
+        return IndexJudgement(cautions=(fault,))
+    if timeline.times is None:
+        return IndexJudgement()
     reverse, notes, cautions = rows.order(timeline.times)
-    notes += (_SWAPPED,) if timeline.swapped else ()
+    if timeline.swapped:
+        notes += (_SWAPPED,)
     if timeline.repeated is not None:
         cautions += (rows.repeated(timeline.repeated, timeline.times),)
     elif timeline.spacing is not None and timeline.spacing.is_broken:
         notes += (rows.uneven(timeline.times, timeline.spacing),)
-    return Verdict(reverse, notes, cautions)
+    return IndexJudgement(reverse, notes, cautions)
 
 
 def index_fault(index: Any) -> str | None:
     """Say why the rows of a fit are surely not one series in time, if they are not."""
-    return _Rows(index, read_index(index), "dynamic fit", ()).fault()
+    return _Remarks(index, read_index(index), "dynamic fit", ()).fault()
 
 
 def rival_notes(rivals: tuple[Hashable, ...]) -> tuple[str, ...]:
@@ -76,12 +79,12 @@ def rival_notes(rivals: tuple[Hashable, ...]) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True)
-class _Rows:
+class _Remarks:
     """An index that has been read, with the sentences that can be said about it."""
 
     index: Any
     timeline: Timeline
-    source: Source
+    source: InputKind
     columns: tuple[Hashable, ...]
 
     @property
@@ -125,18 +128,18 @@ class _Rows:
             )
         return None
 
-    def order(self, times: Times) -> Verdict:
+    def order(self, times: Times) -> IndexJudgement:
         """Judge which way the rows run."""
         order, dated = self.timeline.order, times.unit is not None
         if order == "reversed" and dated and self.source != "dynamic fit":
             note = f"The {self.place} runs newest first, so the data were put in time order."
-            return Verdict(True, notes=(note,))
+            return IndexJudgement(True, notes=(note,))
         if order == "reversed" and dated:
             caution = (
                 f"The {self.place} runs newest first, so the model was fitted backwards in time. "
                 f"{self._sorting(times)}"
             )
-            return Verdict(cautions=(caution,))
+            return IndexJudgement(cautions=(caution,))
         # Numbers that count down to zero are the row numbers of a file that was turned round.
         backwards = order == "reversed" and self.source == "dynamic fit" and times.ticks[-1] > 1
         distinct = len(pd.unique(times.ticks)) if self.columns or order == "shuffled" else None
@@ -147,7 +150,7 @@ class _Rows:
                 "times. If they are the seasons of a year, pass their number as period=. If they "
                 f"belong to several series, {_AS_PANEL.format(_NAMED_PANEL)}."
             )
-            return Verdict(notes=(note,) if repeats and not dated else ())
+            return IndexJudgement(notes=(note,) if repeats and not dated else ())
         remark = (
             f"The {self.place} {'runs downwards' if backwards else 'is out of order'}, and the "
             "rows were taken as they stand. If it counts time, the test can miss autocorrelation. "
@@ -160,7 +163,11 @@ class _Rows:
             )
         # Plain numbers in an index may only be what is left of the row numbers.
         is_time = bool(self.columns) or (dated and self.index.dtype.kind in "iuf")
-        return Verdict(cautions=(remark,)) if repeats and is_time else Verdict(notes=(remark,))
+        return (
+            IndexJudgement(cautions=(remark,))
+            if repeats and is_time
+            else IndexJudgement(notes=(remark,))
+        )
 
     def panel(self) -> str:
         """Say that the rows belong to several series, or may."""
@@ -185,9 +192,11 @@ class _Rows:
 
     def repeated(self, row: int, times: Times) -> str:
         """Say that several rows share a date."""
-        date = f"at position {row}" if times.dates is None else self.index[row]
-        if self.index.nlevels > 1 and times.dates is not None:
-            date = times.dates[row]
+        date = f"at position {row}"
+        if times.dates is not None:
+            labels = times.dates if self.index.nlevels > 1 else self.index
+            # Unlike one of its labels, an index of days prints without the time 00:00:00.
+            date = labels[[row]].astype(str)[0]
         by = repr(list(self.columns)) if self.columns else f"level={[*range(self.index.nlevels)]}"
         return (
             f"The {self.place} has repeated dates, first {date}. Rows are taken as consecutive "

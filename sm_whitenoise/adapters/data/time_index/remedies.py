@@ -15,6 +15,10 @@ from sm_whitenoise.adapters.data.time_index.spacing import Spacing
 from sm_whitenoise.adapters.data.time_index.times import DAY, HOUR, YEAR, Times
 
 _UNITS = (("D", DAY), ("h", HOUR), ("min", 60.0), ("s", 1.0), ("ms", 1e-3), ("us", 1e-6))
+# A step of more than this many units is rounded to them, and not stated in a finer unit.
+_MANY_UNITS = 20
+# How far from a whole number of units a mean step may lie, as when months differ in length.
+_SLACK = 0.03
 _NUMBER_OPTIONS = {SERIAL_DAYS: ", unit='D', origin='1899-12-30'", UNIX_SECONDS: ", unit='s'"}
 
 
@@ -48,11 +52,18 @@ def _conversion(index: Any, times: Times, columns: tuple[Hashable, ...]) -> str:
         return f"set data.index = {labels}{'.dt' if columns else ''}.to_timestamp()"
     if isinstance(index, pd.TimedeltaIndex):
         return f"set data.index = pandas.to_timedelta({labels})"
-    labels = f"list({labels})" if isinstance(index, pd.CategoricalIndex) else labels
-    options = (
-        "" if times.form is None else _NUMBER_OPTIONS.get(times.form, f", format={times.form!r}")
-    )
-    options += ", utc=True" if getattr(times.dates, "tz", None) is not None else ""
+    options = ""
+    if times.form in _NUMBER_OPTIONS:
+        options = _NUMBER_OPTIONS[times.form]
+    elif times.form is not None:
+        options = f", format={times.form!r}"
+        if index.dtype.kind in "iuf":
+            # pandas applies a format to text only.
+            labels += ".astype(int).astype(str)"
+    if isinstance(index, pd.CategoricalIndex):
+        labels = f"list({labels})"
+    if getattr(times.dates, "tz", None) is not None:
+        options += ", utc=True"
     return f"set data.index = pandas.to_datetime({labels}{options})"
 
 
@@ -92,10 +103,10 @@ def _monthly(wall: Any, months: int, same_time: bool) -> tuple[str, bool]:
 
 def _whole_units(step: float) -> tuple[int, str]:
     for unit, seconds in _UNITS:
-        if _is_whole(step / seconds) or step / seconds > 20:
+        if _is_whole(step / seconds) or step / seconds > _MANY_UNITS:
             return round(step / seconds), unit
     return max(1, round(step * 1e9)), "ns"
 
 
 def _is_whole(count: float) -> bool:
-    return count > 0.5 and abs(count - round(count)) < 0.03
+    return count > 0.5 and abs(count - round(count)) < _SLACK

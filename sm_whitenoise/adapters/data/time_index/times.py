@@ -6,7 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sm_whitenoise.adapters.data.time_index.date_numbers import month_starts, number_dates
+from sm_whitenoise.adapters.data.time_index.date_numbers import (
+    are_surely_dates,
+    month_starts,
+    number_dates,
+)
 from sm_whitenoise.adapters.data.time_index.date_text import readings
 from sm_whitenoise.numerics import Mask
 
@@ -67,7 +71,8 @@ def read_dates(index: Any) -> Times | None:
     if (spelt := number_dates(times.ticks, index.name)) is None:
         return times
     form, dates = spelt
-    return Times(dates.asi8, _TICKS[dates.unit], dates, form=form)
+    certain = are_surely_dates(form, dates, index.name)
+    return Times(dates.asi8, _TICKS[dates.unit], dates, certain, form)
 
 
 def with_day_and_month_swapped(times: Times) -> Times | None:
@@ -102,8 +107,10 @@ def clock_changes(times: Times) -> Mask:
     steps = np.diff(times.ticks) * (1 if times.ticks[-1] >= times.ticks[0] else -1)
     at = np.flatnonzero((steps[1:] <= 0) & (steps[:-1] - steps[1:] == round(HOUR / times.unit))) + 1
     when = dates[at]
+    # Clocks go back early on a Sunday in autumn, which in the south is March or April.
     autumn = np.isin(when.month, (3, 4, 9, 10, 11))
-    changes[at[autumn & (when.day_of_week == 6) & (when.hour < 4) & (steps[at - 1] > 0)]] = True
+    early_sunday = (when.day_of_week == 6) & (when.hour < 4)
+    changes[at[autumn & early_sunday & (steps[at - 1] > 0)]] = True
     return changes
 
 
@@ -114,6 +121,7 @@ def _widest(index: Any) -> type:
 def _periods(index: Any) -> Times:
     ticks, freq = index.asi8, index.freq
     if isinstance(freq, pd.offsets.BusinessDay):
+        # Five business days take seven days.
         return Times(ticks // 5 * 7 + ticks % 5, DAY, index, True)
     unit = next((seconds for kind, seconds in _PERIODS if isinstance(freq, kind)), None)
     return Times(ticks, unit or freq.base.nanos * 1e-9, index, True)
