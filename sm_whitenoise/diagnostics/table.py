@@ -44,7 +44,8 @@ def whitenoise_table(
     adjust : str, optional
         Adjust each method's p-values across the inputs, by a method of statsmodels'
         ``multipletests`` such as "holm" or "fdr_bh". Adds ``adj_pvalue``, on which
-        ``conclusion`` is then based.
+        ``conclusion`` and ``verdict`` are then based. Unless `n_resamples` is given, an input whose
+        p-value is too coarse for the adjustment is tested again with more draws.
     n_jobs : int, optional
         The number of joblib workers; -1 uses every core. Results do not depend on it.
     progress : bool, optional
@@ -64,9 +65,11 @@ def whitenoise_table(
     -------
     pandas.DataFrame
         One row per input and method: ``series``, ``method``, ``statistic``, ``pvalue``,
-        ``crit_value``, ``lags``, ``nobs``, ``conclusion``, ``notes`` and ``error``. A row that
-        cannot be tested gives its reason in ``error``. Each row equals the single test with
-        ``rng=frame.attrs["seed"]``.
+        ``crit_value``, ``lags``, ``nobs``, ``conclusion``, ``notes``, ``error``, ``peak_lag``,
+        ``peak_acf`` (the autocorrelation at that lag) and ``verdict``. The verdict is "found",
+        "not found", "borderline" or "inconclusive", as in `check_residuals`. A row that cannot be
+        tested has none, and gives its reason in ``error``. Each row equals the single test with
+        ``rng=frame.attrs["seed"]``, and with any ``n_resamples`` that its notes name.
 
     Notes
     -----

@@ -27,6 +27,8 @@ _LARGEST_GRID = 6
 # Past this many lags, the first ones would be too close together to tell apart.
 _MOST_EVENLY_SPACED = 120
 _NAME_WIDTH = 20
+# The letters that fit side by side below a heat map.
+_LETTERS_ACROSS = 40
 
 
 def correlogram(panel: BandPanel, ax: Any) -> "Figure":
@@ -76,9 +78,8 @@ def _draw_lags(panel: BandPanel, frame: pd.DataFrame, ax: Any) -> None:
     if panel.frame["marked"].any():
         ax.plot([], [], "o", color=highlight, markersize=4, label=panel.meaning)
     ax.vlines(lags, 0, acf, colors=colours.tolist(), linewidth=1.2)
-    ax.scatter(
-        lags, acf, s=14 if len(lags) <= 100 and not panel.names else 4, c=colours.tolist(), zorder=3
-    )
+    has_room = len(lags) <= _MOST_EVENLY_SPACED and panel.names is None
+    ax.scatter(lags, acf, s=14 if has_room else 4, c=colours.tolist(), zorder=3)
 
 
 def _lag_axis(last: int, ax: Any) -> str:
@@ -127,23 +128,19 @@ def _grid(panel: BandPanel, names: tuple[str, ...]) -> "Figure":
 def _heat_map(panel: BandPanel, names: tuple[str, ...], ax: Any) -> "Figure":
     """Show each pair's correlation at the lag where it stands out most."""
     count, frame = len(names), panel.frame
-    standing = (
-        (frame["acf"] - (frame["upper"] + frame["lower"]) / 2)
-        / (frame["sim_upper"] - frame["sim_lower"])
-    ).abs()
-    rows = (
-        (standing.fillna(-1) + 1e9 * frame["marked"])
-        .to_numpy()
-        .reshape(-1, count**2)
-        .argmax(axis=0)
-    )
+    centre, width = (frame["upper"] + frame["lower"]) / 2, frame["sim_upper"] - frame["sim_lower"]
+    # An exempt lag has no band, and ranks last. A marked lag ranks above all that are not.
+    standing = ((frame["acf"] - centre) / width).abs().fillna(-1).rank()
+    standing[frame["marked"]] += len(frame)
+    rows = standing.to_numpy().reshape(-1, count**2).argmax(axis=0)
     best = frame.iloc[rows * count**2 + np.arange(count**2)]
-    reach = max(best["acf"].abs().max(), 4 / np.sqrt(panel.nobs))
+    # The scale spans four standard errors at least, and stops short of its darkest colours.
+    reach = 1.6 * max(best["acf"].abs().max(), 4 / np.sqrt(panel.nobs))
     image = ax.imshow(
         best["acf"].to_numpy().reshape(count, count),
         cmap="RdBu_r",
-        vmin=-1.6 * reach,
-        vmax=1.6 * reach,
+        vmin=-reach,
+        vmax=reach,
         aspect="auto",
         # The best of many lags is never near zero, and would look like a finding.
         alpha=np.where(best["marked"], 1.0, 0.25).reshape(count, count),
@@ -159,13 +156,15 @@ def _heat_map(panel: BandPanel, names: tuple[str, ...], ax: Any) -> "Figure":
             va="center",
             fontsize=size,
             fontweight="bold",
+            # The cell's colour is light in any style.
+            color="black",
         )
     key = f"Numbers are lags {panel.meaning}; other pairs are faded."
     if not len(marked):
         key = "No pair is significant, so all are faded."
     shown = labels(names)
-    crowded = count * max(map(len, shown)) > 40
-    ax.set_xticks(range(count), shown, rotation=90 * crowded, fontsize=size, **PLAIN)
+    crowded = count * max(map(len, shown)) > _LETTERS_ACROSS
+    ax.set_xticks(range(count), shown, rotation=90 if crowded else 0, fontsize=size, **PLAIN)
     ax.set_yticks(range(count), shown, fontsize=size, **PLAIN)
     ax.set(xlabel=f"Lagged series\n{key}", ylabel="Series")
     return finished(ax, panel.title)

@@ -133,14 +133,14 @@ class Correlogram(ShowsSummary):
         return "Bootstrap correlogram", [about, list(map(self._row, shown))], [self._verdict()]
 
     def _row(self, position: int) -> tuple[str, str]:
-        count, cell = len(self.names or (None,)), self._frame.iloc[position]
+        count, cell = 1 if self.names is None else len(self.names), self._frame.iloc[position]
         row, pair = divmod(position, count**2)
         value = f"{cell['acf']:+.3f}{format_pair(self.names, divmod(pair, count))}"
         return f"Lag {row + 1}", f"{value}, adjusted p-value {format_pvalue(cell['adj_pvalue'])}"
 
     def _verdict(self) -> str:
         found, level = len(self.significant_lags), format_level(self.signif)
-        count = f"{found} lags are" if found > 1 else f"{'One' if found else 'No'} lag is"
+        count = {0: "No lag is", 1: "One lag is"}.get(found, f"{found} lags are")
         together = ""
         if not found and self.pvalue is not None and self.pvalue <= self.signif:
             together = f" Together they are significant (p = {format_pvalue(self.pvalue)})."

@@ -21,6 +21,10 @@ class Item(str):
     """A paragraph of a summary that is one point in a list."""
 
 
+class Advice(str):
+    """A paragraph of a summary that tells the user what to do, which a paper's table leaves out."""
+
+
 class _PublicSignature:
     """A class's signature as `help` and the manual show it, without the private fields."""
 
@@ -28,7 +32,7 @@ class _PublicSignature:
         names = getattr(owner, "__dataclass_fields__", ())
         kind = inspect.Parameter.KEYWORD_ONLY
         return inspect.Signature(
-            [inspect.Parameter(name, kind) for name in names if name[0] != "_"]
+            [inspect.Parameter(name, kind) for name in names if not name.startswith("_")]
         )
 
 

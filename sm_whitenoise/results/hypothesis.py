@@ -11,7 +11,7 @@ from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling.engine import BlockSize
 from sm_whitenoise.resampling.pvalues import is_smallest_pvalue
 from sm_whitenoise.results import plots
-from sm_whitenoise.results.display import Rows, ShowsSummary
+from sm_whitenoise.results.display import Advice, Rows, ShowsSummary
 from sm_whitenoise.results.formatting import format_level, format_pair, format_pvalue
 from sm_whitenoise.results.panels import NullPanel
 from sm_whitenoise.statistics.evidence import Pattern
@@ -95,7 +95,8 @@ class WhiteNoiseTestResults(ShowsSummary):
     block_size : int, "random" or None
         The resampling block.
     n_resamples : int or None
-        The number of draws.
+        The number of draws. If the omnibus test takes its p-value from shuffles, this and
+        `null_distribution` describe those, which can be fewer than were asked for.
     seed : int or None
         Passing it as ``rng`` repeats the run. None if a generator was passed.
     notes : tuple of str
@@ -207,21 +208,23 @@ class WhiteNoiseTestResults(ShowsSummary):
         elif self.pvalue_se:
             pvalue += f" (Monte Carlo s.e. {self.pvalue_se:.2g})"
         what = "autocorrelation" if self.peak_pair is None else "auto- or cross-correlation"
+        null, where = self.h0.removeprefix("H_0: "), "one of those lags"
+        if self.min_lag == 1:
+            null, where = f"white noise: {null}", "one lag"
         numbers = [
-            ("Null (H_0)", "white noise: " * (self.min_lag == 1) + self.h0.removeprefix("H_0: ")),
-            (
-                "Alternative",
-                f"{what} at one {'lag' if self.min_lag == 1 else 'of those lags'} or more",
-            ),
+            ("Null (H_0)", null),
+            ("Alternative", f"{what} at {where} or more"),
             ("Clearest corr.", self._clearest) if self._clearest else self._largest_correlation(),
             ("Statistic", f"{self.statistic:.4g}"),
             ("Critical value", f"{self.crit_value:.4g} at {format_level(self.signif)}"),
             ("p-value", pvalue),
         ]
         if self.pvalue_all_lags is not None:
-            numbers.append(("p, all lags", f"{format_pvalue(self.pvalue_all_lags)}"))
+            numbers.append(("p, all lags", format_pvalue(self.pvalue_all_lags)))
         verdict = f"{self.conclusion_str}{self.signif_str}."
-        paragraphs = [text for text in (verdict, self._meaning, self.advice) if text]
+        paragraphs = [text for text in (verdict, self._meaning) if text]
+        if self.advice:
+            paragraphs.append(Advice(self.advice))
         return self.title, [list(self._details), numbers], paragraphs
 
     def _largest_correlation(self) -> tuple[str, str]:

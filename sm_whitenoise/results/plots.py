@@ -28,7 +28,8 @@ from sm_whitenoise.statistics.laws import Law
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_QUANTILES = 2000
+# More points than these only merge into a line, and make the figure slow to draw.
+_MOST_QUANTILES, _MOST_MARKERS = 2000, 60
 
 
 def null_distribution(panel: NullPanel, ax: Any) -> "Figure":
@@ -76,11 +77,14 @@ def check(
     """Draw the residuals and their Q-Q plot above the correlograms of a check."""
     lanes = len(trace.names or ()) if isinstance(trace, Trace) else 0
     fig = new_figure(fig, figsize, (11, 7.5 + lanes / 6), title)
+    columns = trace.values if isinstance(trace, Trace) else trace.pooled
+    columns = columns.reshape(len(columns), -1)
+    # A series of two values, such as events, is plainly not normal, and was never meant to be.
+    between = (columns > np.nanmin(columns, axis=0)) & (columns < np.nanmax(columns, axis=0))
+    columns = columns[:, between.any(axis=0)]
     rows = fig.add_gridspec(2, 1, height_ratios=[3, 4])
-    upper, lower = (
-        rows[0].subgridspec(1, 2, width_ratios=[3, 1]),
-        rows[1].subgridspec(1, len(bands)),
-    )
+    upper = rows[0].subgridspec(1, 2, width_ratios=[3, 1]) if columns.size else [rows[0]]
+    lower = rows[1].subgridspec(1, len(bands))
     if isinstance(trace, Trace):
         _trace(trace, fig.add_subplot(upper[0]))
     else:
@@ -90,16 +94,15 @@ def check(
         correlogram(panel, ax)
         if column and panel.names is None:
             ax.set_ylabel("Autocorrelation of the squares")
-    _quantiles(
-        trace.values if isinstance(trace, Trace) else trace.pooled, fig.add_subplot(upper[1])
-    )
+    if columns.size:
+        _quantiles(columns, fig.add_subplot(upper[1]))
     return fig
 
 
 def _trace(trace: Trace, ax: Any) -> None:
     title, index, values, names, dominant = trace
     rows, times = list(dominant), time_axis(index, len(values), ax)
-    lanes = -np.arange(len(names or (None,)))
+    lanes = -np.arange(1 if names is None else len(names))
     if names is not None:
         # Each series gets a lane of its own, the first on top.
         values = values / (2 * np.nanmax(np.abs(values), axis=0))
@@ -133,9 +136,9 @@ def _in_standard_units(columns: Array) -> Array:
     return (scaled - np.nanmean(scaled, axis=0)) / np.nanstd(scaled, axis=0)
 
 
-def _quantiles(values: Array, ax: Any) -> None:
+def _quantiles(columns: Array, ax: Any) -> None:
     """Draw each series' sorted values against those that a normal sample would have."""
-    for column in _in_standard_units(values.reshape(len(values), -1)).T:
+    for column in _in_standard_units(columns).T:
         rising = np.sort(column[~np.isnan(column)])
         normal = special.ndtri((np.arange(len(rising)) + 0.5) / len(rising))
         # Even steps along the axis thin the crowded middle of a long sample, and keep its tails.
@@ -154,7 +157,7 @@ def rolling(
     fig = new_figure(fig, figsize, (9, 7.5), title)
     first, second, third = fig.subplots(3, 1, sharex=True)
     times, level = time_axis(frame.index, len(frame), third), format_level(signif)
-    line = {"linewidth": 0.9, "marker": "." if len(frame) < 60 else None}
+    line = {"linewidth": 0.9, "marker": "." if len(frame) < _MOST_MARKERS else None}
     band = {"color": BAND, "alpha": 0.3, "label": f"{format_level(1 - signif)} band"}
     first.fill_between(times, frame["lower"], frame["upper"], linewidth=0, **band)
     first.plot(times, frame["acf1"].to_numpy(), color=DATA, label=f"lag {first_lag}", **line)

@@ -100,8 +100,11 @@ class RollingResults(ShowsSummary):
         frame, exempt = self._frame, format_lags(1, self.min_lag - 1)
         rows = [
             ("Data", self._name or "unnamed series"),
-            ("Method", self.method + " (unpublished)" * self._unpublished),
-            *([("Lags", f"from {self.min_lag} on; {exempt} exempt")] if self.min_lag > 1 else []),
+            ("Method", f"{self.method} (unpublished)" if self._unpublished else self.method),
+        ]
+        if self.min_lag > 1:
+            rows.append(("Lags", f"from {self.min_lag} on; {exempt} exempt"))
+        rows += [
             ("Windows", f"{len(frame):,} of {self.window:,} rows, {self.step:,} apart"),
             ("Tested", f"{frame['pvalue'].count():,}"),
             ("Rejected", f"{self.rejection_rate:.1%} of those, at {format_level(self.signif)}"),

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from statsmodels.iolib.table import SimpleTable
 
-from sm_whitenoise.results.display import Code, Item, Tone
+from sm_whitenoise.results.display import Advice, Code, Item, Tone
 from sm_whitenoise.results.formatting import csv_line, html_block, html_text, latex_text
 
 _WIDTH = 78
@@ -93,27 +93,15 @@ class Summary(SimpleTable):  # type: ignore[misc]
         return self.as_latex_tabular()
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: object) -> str:
-        """Return the summary as a LaTeX table, which needs the booktabs package."""
+        """Return the summary, without its advice, as a LaTeX table for the booktabs package."""
         count = self.n_columns
-
-        def across(text: str) -> str:
-            return rf"\multicolumn{{{count}}}{{p{{0.9\linewidth}}}}{{{latex_text(text)}}} \\"
-
-        def line(row: Sequence[str]) -> str:
-            *cells, last = map(latex_text, row)
-            if (span := count - len(cells)) > 1:
-                last = (
-                    rf"\multicolumn{{{span}}}{{p{{{0.15 * span + 0.15:.2f}\linewidth}}}}{{{last}}}"
-                )
-            return " & ".join([*cells, last]) + r" \\"
-
+        # The last column takes the share of the line that the labels are likely to leave.
         columns = "l" * (count - 1) + rf"p{{{0.65 if count == 2 else 0.3}\linewidth}}"
-        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", across(self.title)]
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", _latex_row([self.title], count)]
         for group in self.groups:
-            lines += [r"\midrule", *map(line, group)]
-        lines.append(r"\midrule")
-        for text in self.paragraphs:
-            lines += map(across, text.splitlines() if isinstance(text, Code) else [text])
+            lines += [r"\midrule", *(_latex_row(row, count) for row in group)]
+        if prose := _without_advice(self.paragraphs):
+            lines += [r"\midrule", *(_latex_row([text], count) for text in prose)]
         lines += [r"\bottomrule", r"\end{tabular}"]
         return "\n".join([r"\begin{center}", *lines, r"\end{center}"] if center else lines)
 
@@ -149,6 +137,27 @@ def _html_paragraph(text: str) -> str:
         return f'<pre style="{_CODE_STYLE}">{html_text(text.strip())}</pre>'
     marked = _INLINE_CODE.sub(rf'<code style="{_CODE_STYLE}">\g<0></code>', html_text(text))
     return f"<ul><li>{marked}</li></ul>" if isinstance(text, Item) else f"<p>{marked}</p>"
+
+
+def _without_advice(paragraphs: Sequence[str]) -> list[str]:
+    """Return each paragraph and line of code, but for advice and the code that follows it."""
+    kept: list[str] = []
+    in_advice = False
+    for text in paragraphs:
+        if not isinstance(text, Code):
+            in_advice = isinstance(text, Advice)
+        if not in_advice:
+            kept += text.splitlines() if isinstance(text, Code) else [text]
+    return kept
+
+
+def _latex_row(row: Sequence[str], n_columns: int) -> str:
+    """Return a row whose last cell fills the table, and wraps."""
+    *cells, last = map(latex_text, row)
+    if (span := n_columns - len(cells)) > 1:
+        share = min(0.15 * (span + 1), 0.65) if cells else 0.9
+        last = rf"\multicolumn{{{span}}}{{p{{{share:.2g}\linewidth}}}}{{{last}}}"
+    return " & ".join([*cells, last]) + r" \\"
 
 
 def _wrapped(lead: str, text: str) -> str:

@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from statsmodels.datasets import sunspots
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.stats.multitest import multipletests
-from statsmodels.tsa.ar_model import AutoReg
+from statsmodels.tsa.api import VAR, AutoReg, acf
 
 import sm_whitenoise as wn
 from sm_whitenoise.adapters import dispatch
@@ -59,6 +60,7 @@ def test_bad_columns_do_not_lose_the_others():
     failed = table[table["error"].notna()]
     assert failed["error"].str.contains("constant|text").all()
     assert (failed["conclusion"] == "not tested").all()
+    assert failed[["peak_lag", "peak_acf", "verdict"]].isna().all(axis=None)
     deo = table.query("method == 'deo_test'").dropna(subset="pvalue")
     assert deo["adj_pvalue"].tolist() == pytest.approx(
         multipletests(deo["pvalue"], method="holm")[1]
@@ -69,7 +71,60 @@ def test_bad_columns_do_not_lose_the_others():
 def test_too_few_draws_for_the_adjustment_warn():
     data = {at: arma(100, [0.6], rng=at) for at in range(4)}
     with pytest.warns(wn.WhiteNoiseWarning, match="Raise n_resamples"):
-        wn.whitenoise_table(data, adjust="bonferroni", n_resamples=39, rng=0)
+        table = wn.whitenoise_table(data, adjust="bonferroni", n_resamples=39, rng=0)
+    assert set(table["verdict"]) == {"inconclusive"}
+
+
+@pytest.mark.filterwarnings("error::sm_whitenoise.WhiteNoiseWarning")
+@pytest.mark.parametrize("method", [None, "omnibus"])
+@pytest.mark.parametrize("adjust", ["holm", "fdr_by"])
+def test_the_default_draws_rise_to_what_the_adjustment_needs(adjust, method):
+    # At this level twelve series need what 120 do at 5%.
+    data = [arma(400, [0.6 if at == 3 else 0], rng=at) for at in range(12)]
+    table = wn.whitenoise_table(data, [method, "deo_test"], adjust=adjust, signif=0.005, rng=0)
+    assert table.query("verdict == 'found'")["series"].tolist() == [3, 3]
+    (draws,) = table["notes"].str.extract(r"n_resamples=(\d+)")[0].dropna().astype(int)
+    single = wn.whitenoise_test(data[3], method=method, n_resamples=draws, rng=0)
+    assert table["pvalue"][6] == single.pvalue < 0.005 / 12
+
+
+def test_the_peak_and_the_verdict_say_what_is_wrong():
+    data = {
+        "noise": arma(400, rng=0),
+        "lag 1": arma(400, [-0.5], rng=1),
+        "lag 12": arma(400, ma=[0] * 11 + [0.4], rng=2),
+        "VAR": VAR(FRAME).fit(1),
+    }
+    table = wn.whitenoise_table(data, "omnibus", rng=0).set_index("series")
+    assert table["verdict"].tolist() == ["not found", "found", "found", "not found"]
+    for name, lag in (("lag 1", 1), ("lag 12", 12)):
+        assert table.loc[name, "peak_lag"] == lag
+        assert table.loc[name, "peak_acf"] == pytest.approx(acf(data[name], nlags=lag)[lag])
+    joint = wn.whitenoise_test(data["VAR"], rng=0)
+    expected = joint.acf.loc[joint.peak_lag, joint.peak_pair]
+    assert table.loc["VAR", "peak_acf"] == pytest.approx(expected)
+
+
+def test_a_pass_that_the_cross_check_contradicts_is_inconclusive():
+    fit = AutoReg(sunspots.load().data["SUNACTIVITY"], 3).fit()
+    row = wn.whitenoise_table(fit, rng=0).iloc[0]
+    assert (row["conclusion"], row["verdict"]) == ("fail to reject", "inconclusive")
+
+
+def test_the_verdict_follows_the_adjusted_pvalue():
+    data = [arma(400, [0.13 if at == 0 else 0], rng=at) for at in range(8)]
+    alone, adjusted = (
+        wn.whitenoise_table(data, "classical_ljung_box", lags=1, adjust=adjust).iloc[0]
+        for adjust in (None, "bonferroni")
+    )
+    assert 0.05 / 8 < alone["pvalue"] < 0.05
+    assert (alone["verdict"], adjusted["verdict"]) == ("found", "not found")
+
+
+def test_the_columns_of_earlier_releases_keep_their_places():
+    columns = "series method statistic pvalue crit_value lags nobs conclusion notes error"
+    table = wn.whitenoise_table(FIT, n_resamples=99)
+    assert list(table) == [*columns.split(), "peak_lag", "peak_acf", "verdict"]
 
 
 def test_each_input_is_expanded_once(monkeypatch):

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,7 +7,7 @@ import statsmodels.formula.api as smf
 
 import sm_whitenoise as wn
 from sm_whitenoise.processes import iid
-from sm_whitenoise.results.display import Code, Item
+from sm_whitenoise.results.display import Advice, Code, Item
 from sm_whitenoise.results.formatting import format_lag_set, format_row
 from sm_whitenoise.results.summary import Summary
 
@@ -69,3 +71,12 @@ def test_code_is_monospaced_in_a_notebook_and_prose_is_not():
     marked = html.split('style="font-family:monospace">')[1:]
     assert [part.split("</")[0] for part in marked] == [*codes, "z"]
     assert "<ul><li>x</li><li>y</li></ul>" in html
+
+
+def test_a_table_for_a_paper_keeps_findings_and_notes_but_not_advice():
+    paragraphs = ["Found.", Advice("Refit."), Code("refit()"), "Note: gaps.", Code("a\nb")]
+    summary = Summary("Title", [[("a", "b")]], paragraphs)
+    assert re.findall(r"0.9.linewidth}}{(.*)}", summary.as_latex()) == [
+        *("Title", "Found.", "Note: gaps.", "a", "b")
+    ]
+    assert all(text in summary.as_text() for text in paragraphs)

@@ -134,3 +134,10 @@ def test_every_colour_stands_out_from_light_and_dark_backgrounds(style, name):
     darker, lighter = sorted(map(luminance, colours))
     # The contrast ratio of the web's accessibility guidelines, which ask for 3 in graphics.
     assert (lighter + 0.05) / (darker + 0.05) > (2.5 if style == "ggplot" else 3)
+
+
+def test_a_series_of_events_gets_no_normal_quantile_plot():
+    noise = iid(300, rng=0)
+    for values, expected in ((noise, True), (noise > 0.5, False)):
+        figure = wn.check_residuals(values, n_resamples=99, rng=0).plot()
+        assert ("Normal Q-Q plot" in [ax.get_title() for ax in figure.axes]) == expected
