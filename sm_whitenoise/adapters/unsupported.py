@@ -78,6 +78,11 @@ _REASONS = {
     ),
     "sktime.forecasting.theta.ThetaForecaster": _THETA,
     "sktime.forecasting.trend._stl_forecaster.STLForecaster": _STL.format("of its residuals"),
+    "sm_whitenoise.inference.result.RobustInference": (
+        "This is the result of robust_inference, which keeps the fit's residuals and already "
+        "allows for their autocorrelation, so there is nothing to check again. To test or change "
+        "the model, pass the fit itself."
+    ),
     "statsforecast.core._StatsForecast": (
         "A StatsForecast holds many fits. After fit(df), pass one ARIMA or AutoARIMA: "
         "fitted_[i, j] is that of series uids[i] under model j."

@@ -360,3 +360,9 @@ def test_a_repeated_day_is_named_without_a_time():
 def test_quarters_keep_their_spelling():
     quarters = pd.period_range("1959Q2", periods=96, freq="Q")
     assert expand(with_time(quarter=quarters.astype(str))).index.equals(quarters)
+
+
+@pytest.mark.parametrize("form", ["Q%q%Y", "Q%q %Y", "q%q-%Y", "%Y-Q%q"])
+def test_a_quarter_is_read_before_or_after_its_year(form):
+    quarters = pd.period_range("2005", periods=96, freq="Q")
+    assert expand(with_time(when=quarters.strftime(form))).index.equals(quarters)

@@ -1,3 +1,4 @@
+import pickle
 import re
 
 import numpy as np
@@ -80,3 +81,13 @@ def test_a_table_for_a_paper_keeps_findings_and_notes_but_not_advice():
         *("Title", "Found.", "Note: gaps.", "a", "b")
     ]
     assert all(text in summary.as_text() for text in paragraphs)
+
+
+def test_a_numeric_table_aligns_its_numbers_right_in_every_format():
+    groups = [[("", "coef", "95% interval"), ("x-1", "-10.25", "-1 to 2")], [("All",), ("z", "3")]]
+    summary = pickle.loads(pickle.dumps(Summary("Title", groups, numeric=True)))
+    rows = [line for line in summary.as_text().splitlines()[2:] if line != "-" * 78]
+    assert rows == ["       coef  95% interval", "x-1  -10.25       -1 to 2", "All", "z         3"]
+    assert summary.as_html().count("text-align:right") == 6
+    assert "{lrr}" in summary.as_latex()
+    assert r"x-1 & $-$10.25 & $-$1 to 2 \\" in summary.as_latex()

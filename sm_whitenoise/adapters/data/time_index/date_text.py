@@ -26,6 +26,8 @@ _LAYOUTS = {
 }
 _FIRST_MONTHS = {"1": "-01", "2": "-04", "3": "-07", "4": "-10"}
 QUARTERS = "quarters"
+# Python reads the year 68 as 2068, but data are about the past or the near future.
+_FIRST_FUTURE_YEAR = 2040
 
 
 def readings(labels: Any) -> list[tuple[str, Any]]:
@@ -44,6 +46,7 @@ def readings(labels: Any) -> list[tuple[str, Any]]:
         return []
     labels = labels.str.strip()
     found = ((form, _parsed(labels, form, has_offset)) for form, has_offset in forms)
+    # Up to three labels of a short index, and one more in every fifty.
     allowed = min(len(labels) // 10, 3) + len(labels) // 50
     return [(form, dates) for form, dates in found if dates.isna().sum() <= allowed]
 
@@ -65,20 +68,25 @@ def _formats(label: str) -> list[str]:
 def _kind(field: str) -> str:
     if field.isalpha():
         return "w"
-    return "n" if len(field) <= 2 else "Y" if re.fullmatch(_YEAR, field) else "?"
+    if len(field) <= 2:
+        return "n"
+    return "Y" if re.fullmatch(_YEAR, field) else "?"
 
 
 def _clock_format(clock: re.Match[str]) -> str:
     before, seconds, fraction, space, half = clock.groups()
-    time = ":%M" + (":%S" if seconds else "") + (".%f" if fraction else "")
+    time = ":%M:%S" if seconds else ":%M"
+    if fraction:
+        time += ".%f"
     return before + (f"%I{time}{space}%p" if half else f"%H{time}")
 
 
 def _parsed(labels: Any, form: str, has_offset: bool) -> Any:
     if form == QUARTERS:
-        text = labels.astype(str)
-        years = text.str.extract(f"({_YEAR})", expand=False)
-        quarters = text.str.extract("[Qq]([1-4])(?:$|[-/ ]?\\d{4})", expand=False)
+        # Put the year first, so that the 2201 in Q22010 is not taken for one.
+        text = labels.astype(str).str.replace(r"^([Qq]\d)[-/ ]?(\d{4})$", r"\2\1", regex=True)
+        years = text.str.extract(f"^({_YEAR})", expand=False)
+        quarters = text.str.extract("[Qq]([1-4])$", expand=False)
         labels, form = years + quarters.map(_FIRST_MONTHS).astype(str), "%Y-%m"
     # A wrong format usually fails on a small sample, which is far quicker than failing on all.
     for sample in (labels[:: len(labels) // 20 + 1], labels):
@@ -86,8 +94,7 @@ def _parsed(labels: Any, form: str, has_offset: bool) -> Any:
         if dates.isna().sum() > max(3, len(dates) / 4):
             return dates
     if "%y" in form:
-        # Python reads 68 as 2068, and data are about the past.
-        dates = dates.where(dates.year < 2040, dates - pd.DateOffset(years=100))
+        dates = dates.where(dates.year < _FIRST_FUTURE_YEAR, dates - pd.DateOffset(years=100))
     return dates if form == "ISO8601" and has_offset else dates.tz_localize(None)
 
 
