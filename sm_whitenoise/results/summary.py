@@ -101,12 +101,12 @@ class Summary(SimpleTable):  # type: ignore[misc]
         return html_block(table + prose.replace("</ul><ul>", ""))
 
     def _html_row(self, row: Sequence[str], tone: Tone | None) -> str:
-        """Return a row whose last cell fills the table. A verdict's tone colours its second cell."""
+        """Return a row whose last cell fills the table. A verdict's tone colours the second."""
         row, cells = self._cells(row), ""
         for at, text in enumerate(row):
             styles = ["text-align:right" if self.numeric and at else "text-align:left"]
             if len(text) < _WIDTH:
-                # A notebook narrows a column until it breaks a number from its sign or its exponent.
+                # A notebook narrows a column until it breaks a number from its sign or exponent.
                 styles.append("white-space:nowrap")
             if at == 0 and text.startswith(" "):
                 styles.append("padding-left:2em;font-weight:normal")
