@@ -18,6 +18,9 @@ from sm_whitenoise.results.formatting import format_label, format_list, format_r
 _WILD = 10
 # A fit's residuals are smooth between rare events, so more than a few of those are no outliers.
 _MOST_IN_A_FIT, _LARGEST_SHARE_OF_A_SERIES = 3, 0.05
+# What a perfect fit leaves of values whose largest is one.
+_ROUNDING = 1e-10
+# A longer part of the sample is a regime to model, and no episode to set aside.
 _LONGEST_STRETCH_SHARE = 0.2
 # How many times the usual size a stretch's products must be. A random walk's swings fall short.
 _LEAST_CONTRAST = 20
@@ -76,8 +79,7 @@ def hidden_correlation(expansion: ResidualExpansion, lags: range) -> Hidden | No
         rest = _refitted(
             scaled, slopes[:, column] if slopes.ndim == 3 else slopes, observed & ~wild
         )
-        # What a perfect fit leaves is rounding error.
-        if np.abs(rest).max() > 1e-10:
+        if np.abs(rest).max() > _ROUNDING:
             acf = lagged_sums(rest, rest, lags[-1])[lags[0] - 1 :] / (rest @ rest)
             peak, rows = int(np.abs(acf).argmax()), np.flatnonzero(wild).tolist()
             found.append(Hidden(column, rows, lags[peak], float(acf[peak])))

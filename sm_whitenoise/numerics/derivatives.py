@@ -14,6 +14,9 @@ import numpy as np
 from sm_whitenoise.numerics import Array
 
 _MAX_TRIALS = 8
+# A step will do if its effect lies between these multiples of the one that is wanted. A complex
+# step subtracts nothing and so loses no digits, and its effect may be smaller.
+_LEAST_EFFECT, _LEAST_COMPLEX_EFFECT, _MOST_EFFECT = 0.02, 1e-3, 50
 
 
 def differentiate(
@@ -68,9 +71,9 @@ def _slope(
             continue
         slope = rise / run
         effect = np.sqrt(np.mean(rise**2)) / change
-        # A complex step subtracts nothing and so loses no digits. Its effect may be smaller.
-        if (1e-3 if complex_step else 0.02) < effect < 50:
+        if (_LEAST_COMPLEX_EFFECT if complex_step else _LEAST_EFFECT) < effect < _MOST_EFFECT:
             break
+        # The effect may be zero, or far from linear, so one trial can resize the step only so far.
         step /= np.clip(effect, 1e-4, 1e8)
     return np.nan if slope is None else slope
 
@@ -82,7 +85,8 @@ def _evaluate(
 
     If the function fails or is not finite there, return the unmoved parameter and ``centre``.
     """
-    moved = params + offset * (np.arange(len(params)) == position)
+    moved = params.astype(np.result_type(params, offset))
+    moved[position] += offset
     try:
         with np.errstate(all="ignore"):
             values = function(moved.copy())

@@ -45,7 +45,9 @@ def group_bases(columns: Array, group: Array, least: float, *, rescale: bool) ->
     gets unit length within its group. A group of lower rank is padded with columns of zeros.
     """
     bases, rank = np.zeros(columns.shape), 0
-    for rows in rows_by_length(group) if columns.size else ():
+    if not columns.size:
+        return bases[:, :0]
+    for rows in rows_by_length(group):
         blocks = columns[rows]
         if rescale:
             lengths = np.sqrt(np.einsum("gtk,gtk->gk", blocks, blocks))[:, None]

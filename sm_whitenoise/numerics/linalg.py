@@ -13,6 +13,9 @@ _IN_CACHE = 2**16
 # A direction is taken to be parallel to the residuals if removing them leaves less than this share
 # of its squared length.
 _LEAST_SHARE = 1e-6
+# A singular value below this share of the largest is rounding noise. Through the Gram matrix,
+# whose eigenvalues are their squares, only a share above the second number can be trusted.
+_NOISE, _LEAST_TRUSTED = 1e-13, 1e-4
 
 
 def column_peaks(matrix: Array) -> Array:
@@ -77,11 +80,11 @@ def orthonormalizer(design: Array) -> tuple[Array, float]:
     peaks = column_peaks(design)
     scaled = design / peaks
     squares, vectors = np.linalg.eigh(scaled.T @ scaled)
-    if squares[0] > 1e-8 * squares[-1]:
+    if squares[0] > _LEAST_TRUSTED**2 * squares[-1]:
         singular = np.sqrt(squares)
     else:
         # The Gram matrix squares the condition number, so it cannot settle the rank.
         _, singular, rows = np.linalg.svd(np.linalg.qr(scaled, mode="r"), full_matrices=False)
-        kept = singular > 1e-13 * singular[0]
+        kept = singular > _NOISE * singular[0]
         singular, vectors = singular[kept], rows[kept].T
     return vectors / singular / peaks[:, None], float(singular.max() / singular.min())

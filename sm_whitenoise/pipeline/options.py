@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cache, partial
-from typing import Generic, Self, TypeVar, cast
+from typing import Any, Generic, Self, TypeVar, cast
 
 from sm_whitenoise.adapters.dispatch import expand
 from sm_whitenoise.errors import WhiteNoiseError
@@ -46,11 +46,8 @@ class Options(Generic[AnyMethod]):
         if self.method_was_chosen or expansion.names is None:
             return self
         given = {name: getattr(self.method, name) for name in self.method.option_names({})}
-        method = (
-            choose_bootstrap_method(DEFAULT_FOR_SEVERAL)
-            .with_options(given | {"signif": self.signif})
-            .method
-        )
+        choice = choose_bootstrap_method(DEFAULT_FOR_SEVERAL)
+        method = choice.with_options(given | {"signif": self.signif}).method
         return replace(self, method=cast(AnyMethod, method), method_was_chosen=True)
 
 
@@ -77,10 +74,8 @@ class Choice(Generic[AnyMethod]):
         unused = {name: given[name] for name in given if name not in own and name not in _COMMON}
         reject_unused(f"to method={self.label!r}", **unused)
         method = self.build(**{name: given[name] for name in given if name in own})
-        common = {name: given[name] for name in given if name in _COMMON}
-        return cast(Callable[..., Options[AnyMethod]], Options)(
-            method, **common, method_was_chosen=self.was_chosen
-        )
+        common: dict[str, Any] = {name: given[name] for name in given if name in _COMMON}
+        return Options(method, **common, method_was_chosen=self.was_chosen)
 
 
 def choose_bootstrap_method(method: object) -> Choice[BootstrapMethod]:

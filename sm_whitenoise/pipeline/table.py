@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, NamedTuple, cast, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
@@ -166,10 +166,9 @@ def _horizon_notes(horizon: int) -> tuple[str, ...]:
 
 
 def _choices(methods: object) -> list[Choice[Method]]:
-    several = isinstance(methods, Iterable) and not isinstance(methods, str)
-    choices = [
-        _choose(method) for method in (cast(Iterable[object], methods) if several else [methods])
-    ]
+    if isinstance(methods, str) or not isinstance(methods, Iterable):
+        return [_choose(methods)]
+    choices = [_choose(method) for method in methods]
     if not choices:
         raise WhiteNoiseError("methods is empty. Name at least one, such as 'maxcorr'.")
     return choices

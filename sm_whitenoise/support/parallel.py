@@ -29,10 +29,15 @@ def with_progress(
     """Wrap ``items`` in a bar: always, never, or (None) once a watched run proves long."""
     if progress is not None:
         check_flags(progress=progress)
-    watched = "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
-    if not (watched and not _unattended.get() if progress is None else progress):
-        return items
-    return _counted(items, total, label, size, at_once=bool(progress))
+    if progress or (progress is None and _is_watched()):
+        return _counted(items, total, label, size, at_once=bool(progress))
+    return items
+
+
+def _is_watched() -> bool:
+    # A program with no console has no stderr.
+    in_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
+    return ("ipykernel" in sys.modules or in_terminal) and not _unattended.get()
 
 
 @contextmanager

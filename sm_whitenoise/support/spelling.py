@@ -52,7 +52,9 @@ def _meant(name: str, known: Collection[str]) -> str | None:
     if name in known:
         return name
     meant = [option for option, others in _SPELLINGS.items() if name in others and option in known]
-    return next(iter(meant or difflib.get_close_matches(name, list(known), n=1, cutoff=0.8)), None)
+    # Only a slip of a letter or two counts as a misspelling.
+    meant += difflib.get_close_matches(name, list(known), n=1, cutoff=0.8)
+    return meant[0] if meant else None
 
 
 def explains_options(

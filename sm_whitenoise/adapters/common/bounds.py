@@ -19,6 +19,8 @@ _AT_BOUND = 0.02
 _NEAR_BOUND = 0.5
 # Large enough to saturate the usual transforms, small enough for exp.
 _FAR = 700.0
+# A transform has saturated if going twice as far moves it by less than this share of a unit step.
+_SATURATED = 1e-3
 
 
 class Bounds(NamedTuple):
@@ -77,12 +79,13 @@ def bounds_of_transform(transform: Callable[[Array], Array], unconstrained: Arra
         for side in (-1.0, 1.0):
             limit = moved(position, side * _FAR)
             drift = np.abs(limit - moved(position, side * _FAR / 2)).max()
-            if drift < 1e-3 * np.abs(unit - origin).max():
+            if drift < _SATURATED * np.abs(unit - origin).max():
                 edges.append((position, -side, limit))
     if not edges or not np.isfinite(directions).all():
         return Bounds(np.empty((0, count)), np.empty(0))
     coordinates = np.linalg.pinv(directions / column_peaks(directions))
     normals = np.array([sign * coordinates[position] for position, sign, _ in edges])
+    # Rounding noise would make a bound seem to involve every parameter.
     normals[np.abs(normals) < 1e-10 * column_peaks(normals.T)[:, None]] = 0.0
     return Bounds(normals, (normals * (params - np.array([edge[2] for edge in edges]))).sum(1))
 

@@ -23,6 +23,12 @@ Filtered = tuple[Array, Array]
 
 Filter = Callable[[Array], Filtered]
 
+# Two runs of one filter differ by rounding, and by when each takes its variances to have settled.
+_SAME_ERRORS = 1e-5
+# Steps for a density's curvature. A peaked law, such as Laplace's, has a kink at zero, which the
+# wide step in location smooths over.
+_LOCATION_STEP, _RELATIVE_STEP = 0.05, 1e-3
+
 
 class Slopes(NamedTuple):
     """Standardized residuals ``(n,)``, and the derivatives g and s, each ``(n, k)``."""
@@ -33,9 +39,8 @@ class Slopes(NamedTuple):
 
     def with_common_scale(self) -> "Slopes":
         """Add a parameter for the log of a scale that the likelihood concentrates out."""
-        ones = np.ones(len(self.resid))
-        location = np.column_stack([self.location, 0 * ones])
-        return Slopes(self.resid, location, np.column_stack([self.scale, ones]))
+        location = np.column_stack([self.location, np.zeros(len(self.resid))])
+        return Slopes(self.resid, location, np.column_stack([self.scale, np.ones(len(self.resid))]))
 
 
 def numerical_slopes(
@@ -109,7 +114,9 @@ def likelihood_terms(
 
 def reproduces(errors: Array, stored: Array, spread: Array | float) -> bool:
     """Return whether recomputed errors are the fit's own, relative to their spread."""
-    return errors.shape == stored.shape and bool((np.abs(errors - stored) <= 1e-5 * spread).all())
+    if errors.shape != stored.shape:
+        return False
+    return bool((np.abs(errors - stored) <= _SAME_ERRORS * spread).all())
 
 
 def observed_moments(
@@ -191,8 +198,8 @@ def density_moments(
 
     origin = np.concatenate([[0.0, 0.0], shape])
     gradients = differentiate(contributions, origin)
-    # A peaked law, such as Laplace's, has a kink at zero. A wide step in location smooths over it.
-    steps = np.concatenate([[0.05, 1e-3], 1e-3 * np.maximum(np.abs(shape), 0.1)])
+    shape_steps = _RELATIVE_STEP * np.maximum(np.abs(shape), 0.1)
+    steps = np.concatenate([[_LOCATION_STEP, _RELATIVE_STEP], shape_steps])
     curvature = -approx_hess3(origin, lambda point: contributions(point).mean(), steps)
     if not (np.isfinite(curvature).all() and np.linalg.eigvalsh(curvature)[0] > 0):
         curvature = gradients.T @ gradients / nobs

@@ -45,7 +45,7 @@ def _inputs(data: Any, joint: bool) -> Named:
         return [(expansion.name or expansion.model or "series", expansion)]
     if is_long_frame(data):
         return _stacked_series(in_pandas(data), joint)
-    if joint and getattr(data, "ndim", 2 if is_frame(data) else 1) == 2:
+    if joint and (is_frame(data) or getattr(data, "ndim", 1) == 2):
         return [("all columns", data)]
     if is_frame(data):
         # The columns share their times, which are read once.
@@ -92,7 +92,10 @@ def _groups(grouped: Any, joint: bool) -> Named:
             inputs.append((name, group))
             continue
         columns = _dated(group.loc[:, [label not in grouped.exclusions for label in group]])
-        inputs += [(name, columns)] if joint else _by_column(name, list(columns.items()))
+        if joint:
+            inputs.append((name, columns))
+        else:
+            inputs += _by_column(name, list(columns.items()))
     return inputs
 
 

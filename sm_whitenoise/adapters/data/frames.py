@@ -18,6 +18,8 @@ from sm_whitenoise.adapters.data.time_index import (
 from sm_whitenoise.errors import WhiteNoiseError
 
 _ROWS_EXAMINED = 10
+# Numbers in a file seldom have over three decimals. Larger values are more likely to be counts.
+_LARGEST_DECIMALS = 999
 _SEPARATORS = {";": "';'", "\t": r"'\t'", "|": "'|'", ",": "','", " ": r"r'\s+'"}
 _DECIMALS = (
     "The index does not number the rows, and the values are small whole numbers. If the file "
@@ -129,14 +131,15 @@ def _ordered(values: Any, times: FrameTimes) -> Measurements:
     if times.columns and timeline.can_be_sorted:
         order = np.arange(len(index))[order][time_order(index[order])]
         notes += (f"The rows were sorted by their dates, in {times.columns[0]!r}.",)
-    index = index if isinstance(order, slice) else index[order]
-    verdict = judge_index(index, "series", columns=times.columns)
+    if not isinstance(order, slice):
+        index = index[order]
+    judgement = judge_index(index, "series", columns=times.columns)
     labels = date_labels(index) if times.columns else index
     if labels is None:
         labels = values.index[order]
-    if verdict.reverse:
+    if judgement.reverse:
         order, labels = np.arange(len(values))[order][::-1], labels[::-1]
-    return Measurements(values, order, labels, notes + verdict.notes, verdict.cautions)
+    return Measurements(values, order, labels, notes + judgement.notes, judgement.cautions)
 
 
 def _may_be_decimals(values: Any) -> bool:
@@ -153,7 +156,7 @@ def _may_be_decimals(values: Any) -> bool:
     # Row numbers out of order are a shuffled range, or several ranges in a row.
     shuffled_rows = index.is_unique and np.ptp(index) < 2 * len(index)
     counted = (np.diff(index) == 1).mean() > 0.5
-    return bool(cells.max() < 1000 and not shuffled_rows and not counted)
+    return bool(cells.max() <= _LARGEST_DECIMALS and not shuffled_rows and not counted)
 
 
 def _is_unnamed(label: object) -> bool:
@@ -165,13 +168,12 @@ def _check_separator(data: Any, header: object) -> None:
     if not isinstance(header, str) or not any(mark in header for mark in _SEPARATORS):
         return
     head = data.iloc[:_ROWS_EXAMINED]
-    cells = zip(head.index, head.to_numpy().reshape(len(head), int(head.size > 0)), strict=True)
-    # read_csv makes an index of whatever comes before a row's last comma.
+    # read_csv makes an index of whatever comes before a row's last comma, so join that on again.
     split = not isinstance(head.index, pd.RangeIndex) and bool(head.size)
-    lines = [
-        ",".join(map(str, [*(np.ravel(label) if split or not head.size else ()), *values]))
-        for label, values in cells
-    ]
+    cells = pd.DataFrame(head).to_numpy().tolist()
+    if split or not head.size:
+        cells = [[*np.ravel(label), *row] for label, row in zip(head.index, cells, strict=True)]
+    lines = [",".join(map(str, row)) for row in cells]
     for mark, option in _SEPARATORS.items():
         count = _count_fields(header, mark)
         if count == 1 or (split and mark in ", "):

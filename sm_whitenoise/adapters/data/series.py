@@ -17,6 +17,7 @@ from sm_whitenoise.expansion.arrays import check_count, check_variation, observe
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.support.limits import MIN_OBSERVATIONS, check_length, check_series_count
 
+_COLUMNS_NAMED = 6
 _RESIDUALS = re.compile(r"(?<![a-z])(w|std)?resid(ual)?s?(?![a-z])")
 
 
@@ -46,7 +47,7 @@ def read_series(data: Any) -> Series:
     rows = read_rows(data)
     column = _only_column(rows)
     name = getattr(column, "name", None)
-    name = None if name is None or name is pd.NA else str(name) or None
+    name = None if name is None or name is pd.NA or str(name) == "" else str(name)
     # Converting the rows as given keeps the positions in error messages the user's own.
     values = as_floats(column)[rows.order]
     return Series(values, rows.labels, name, rows.notes + _residual_notes([name]), rows.cautions)
@@ -86,9 +87,15 @@ def series_expansion(data: Any, demean: bool, joint: bool = False) -> ResidualEx
     ends = int(rows.argmax() + rows[::-1].argmax())
     if ends:
         notes += (f"Missing values at the ends of the series were trimmed ({ends}).",)
-    fields: dict[str, Any] = {"index": series.labels, "name": series.name, "names": names}
-    fields |= {"model": None, "notes": notes, "cautions": series.cautions}
-    fields["refittable"] = names is None
+    fields: dict[str, Any] = {
+        "index": series.labels,
+        "name": series.name,
+        "names": names,
+        "model": None,
+        "notes": notes,
+        "cautions": series.cautions,
+        "refittable": names is None,
+    }
     if not demean:
         return ResidualExpansion(values, residual="values, whose mean is taken as zero", **fields)
     if names is None:
@@ -146,7 +153,9 @@ def _only_column(rows: Measurements) -> Any:
         # So few rows cannot show which column is the time.
         check_count(len(data))
     if len(labels) != 1:
-        shown = ", ".join(map(repr, labels[:6])) + (", ..." if len(labels) > 6 else "")
+        shown = ", ".join(map(repr, labels[:_COLUMNS_NAMED]))
+        if len(labels) > _COLUMNS_NAMED:
+            shown += ", ..."
         refuse_columns(f"{len(labels)} columns ({shown})", *rows.cautions)
     return data.iloc[:, 0]
 

@@ -18,6 +18,8 @@ DIFFUSE_TOLERANCE = 1e-10
 # The range for the start's variance over the later ones. A smaller ratio is not diffuse, and with
 # a larger one rounding error shows in the residuals.
 _VARIANCE_RATIOS = (1e2, 1e12)
+# A sound run leaves no doubt about which rows are diffuse, so it has no variance in this range.
+_AMBIGUOUS = (0.1 * DIFFUSE_TOLERANCE, 100 * DIFFUSE_TOLERANCE)
 DISTORTED = (
     "The data's scale does not suit the model's approximate diffuse start, which distorts the "
     "residuals and the estimates. Subtract the data's first value, and rescale them so that "
@@ -50,8 +52,7 @@ def read_start(model: Any, params: Array, errors: Array, variances: Array) -> St
         return Start(burnt)
     exact = kalman.run_filter(with_exact_start(model), params)
     diffuse = exact.forecasts_error_diffuse_cov[0, 0].real
-    # A sound run leaves no doubt about which rows are diffuse.
-    sound = not ((diffuse > 0.1 * DIFFUSE_TOLERANCE) & (diffuse < 100 * DIFFUSE_TOLERANCE)).any()
+    sound = not ((diffuse > _AMBIGUOUS[0]) & (diffuse < _AMBIGUOUS[1])).any()
     rows = burnt | (diffuse > DIFFUSE_TOLERANCE)
     if "approximate_diffuse" not in kinds:
         return Start(rows, () if sound else (_BROKEN_DOWN,))
@@ -64,6 +65,7 @@ def read_start(model: Any, params: Array, errors: Array, variances: Array) -> St
         return Start(rows, (DISTORTED,))
     with np.errstate(all="ignore"):
         exact_resid = (exact.forecasts_error[0] / exact.forecasts_error_cov[0, 0] ** 0.5).real
+        # The start matters if it moves the residuals, all together, by as much as a typical one.
         distorted = np.nansum((exact_resid - errors / variances**0.5)[~rows] ** 2) > 1
     return Start(rows, (DISTORTED + _OR_EXACT,) if distorted else ())
 

@@ -18,6 +18,9 @@ from sm_whitenoise.numerics import Array
 
 _MODELS = ("statsmodels.tsa.arima.model", "statsmodels.tsa.statespace.sarimax")
 _ROUNDING = 1e-13
+# The exact algorithm is first tried on this share of the sample, if that holds so many multiples
+# of the model's order that the start may be forgotten by its end.
+_HEAD_SHARE, _ORDERS_TO_FORGET = 1 / 8, 8
 _FACTORS = ("ar", "ar.S", "ma", "ma.S")
 _COEFFICIENT = re.compile(r"(?P<factor>(ar|ma)(\.S)?)\.L(?P<lag>\d+)")
 
@@ -28,8 +31,8 @@ def exact_errors(values: Array, ar: Array, ma: Array) -> Filtered:
     ``values`` is ``(n,)``, or ``(n, m)`` to filter several columns alike. The errors have its
     shape, and their standard deviations are ``(n,)``.
     """
-    head = len(values) // 8
-    if head > 8 * max(len(ar), len(ma)):
+    head = int(len(values) * _HEAD_SHARE)
+    if head > _ORDERS_TO_FORGET * max(len(ar), len(ma)):
         # Once the start is forgotten, the plain recursion gives the same errors much sooner.
         errors, variances = arma_innovations(values[:head], -ar[1:], ma[1:])
         plain = lfilter(ar, ma, values, axis=0)
@@ -60,7 +63,7 @@ def arima_filter(model: Any, param_names: Sequence[str], estimates: Array) -> Fi
     def polynomials(params: Array) -> tuple[Array, Array]:
         factors = [np.append(1.0, np.zeros(order, params.dtype)) for order in orders]
         for (at, lag), value in zip(terms, params[count:-1], strict=True):
-            factors[at][lag] = -value if at < 2 else value
+            factors[at][lag] = -value if _FACTORS[at].startswith("ar") else value
         return np.convolve(factors[0], factors[1]), np.convolve(factors[2], factors[3])
 
     try:

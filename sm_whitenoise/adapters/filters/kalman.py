@@ -14,6 +14,8 @@ from sm_whitenoise.numerics import Array
 UNIVARIATE_TOLERANCE = 1e-10
 """The forecast variance that the filter takes for zero when it reads one series at a time."""
 
+# Twice the variance that the usual filter takes for zero, to allow for rounding.
+_CONVENTIONAL_TOLERANCE = 2e-12
 _CACHES = (
     "_representations",
     "_statespaces",
@@ -88,7 +90,7 @@ def smallest_variance(model: Any) -> float:
     """Return the absolute tolerance below which the filter stops updating."""
     if model.ssm.filter_concentrated:
         return 0.0
-    return UNIVARIATE_TOLERANCE if model.ssm.filter_univariate else 2e-12
+    return UNIVARIATE_TOLERANCE if model.ssm.filter_univariate else _CONVENTIONAL_TOLERANCE
 
 
 def check_variances(variances: Array, smallest: float) -> None:

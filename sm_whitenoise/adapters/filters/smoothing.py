@@ -128,10 +128,10 @@ def holt_winters(fit: Any) -> ResidualExpansion:
         data - transformed(results.fittedvalues - bias),
         _estimated_power if _power_was_estimated(settings["use_boxcox"], power) else None,
     )
-    given = [
-        name for name in names if not name.startswith("initial") and not free[names.index(name)]
-    ]
-    residual = "standardized one-step forecast errors" + ("" if power is None else ", Box-Cox")
+    given = [name for name in table.index[~free] if not name.startswith("initial")]
+    residual = "standardized one-step forecast errors"
+    if power is not None:
+        residual += ", Box-Cox"
     terms = _described(terms, model, "Holt-Winters smoothing", residual)
     return statsmodels_expansion(fit.model, terms.remarked(notes=fixed_notes(given)))
 
@@ -173,6 +173,10 @@ def _terms(
     stored: Array,
     uncorrected: Callable[[Array], Terms] | None,
 ) -> Terms:
+    """Return the terms of a smoother, whose ``run`` must give the errors that the fit ``stored``.
+
+    ``uncorrected`` turns the residuals into terms, for a fit whose estimation cannot be expanded.
+    """
     errors, shape = run(params)
     if not np.isfinite(errors).all():
         raise WhiteNoiseError(

@@ -196,7 +196,8 @@ def described(terms: Terms, model: Any) -> Terms:
     family: Family = "state_space"
     if "statsmodels.tsa.statespace.sarimax.SARIMAX" in paths:
         label += f"{tuple(model.order)}"
-        label += f"x{tuple(model.seasonal_order)}" if any(model.seasonal_order[:3]) else ""
+        if any(model.seasonal_order[:3]):
+            label += f"x{tuple(model.seasonal_order)}"
         family, periods = "arima", [model.seasonal_periods]
     elif "statsmodels.tsa.statespace.exponential_smoothing.ExponentialSmoothing" in paths:
         family, periods = "smoothing", [model.seasonal_periods]
@@ -204,7 +205,9 @@ def described(terms: Terms, model: Any) -> Terms:
         periods = [model.seasonal_periods, *model.freq_seasonal_periods]
     elif VARMAX in paths:
         label += f"({model.k_ar}, {model.k_ma})"
-        family, periods = "var" if model.k_endog > 1 else family, []
+        periods = []
+        if model.k_endog > 1:
+            family = "var"
     elif FACTORS in paths:
         orders = f"k_factors={model.k_factors}, factor_order={model.factor_order}"
         label, periods = f"{label}({orders}, error_order={model.error_order})", []

@@ -41,6 +41,9 @@ _NOT_REPRODUCED = (
     "statsforecast's residuals are not those of an ARIMA with the coefficients that it reports, "
     f"as happens next to a unit root. {_REMEDY}"
 )
+# statsforecast's filter starts from a finite variance of 1e6, so its residuals are off by a small
+# share of the data's level, besides what its shortcuts cost.
+_START_ERROR, _TOLERANCE = 1e-5, 1e-3
 # Each error law of statsforecast as scipy has it, with the key of its shape in the fit.
 _SHAPED_LAWS = {
     "t": (stats.t, "nu"),
@@ -85,8 +88,9 @@ def arima(forecaster: Any) -> ResidualExpansion:
         start = fit["n_cond"]
     check_count(max(len(data) - start, 0))
     check_imperfect(stored[start:], data[start:])
-    label = f"{orders.plain}" + (f"x{orders.seasonal}" if orders.seasonal[3] else "")
-    law = _error_law(fit)
+    label, law = str(orders.plain), _error_law(fit)
+    if any(orders.seasonal):
+        label += f"x{orders.seasonal}"
     if law != "normal":
         label += f", {law} errors"
     terms = replace(
@@ -150,8 +154,8 @@ def _terms(fit: Any, orders: _Orders, data: Array, stored: Array) -> Terms:
 
 
 def _agree(resid: Array, stored: Array, level: float) -> bool:
-    """Compare residuals of unit size. The stored ones begin with a finite variance of 1e6."""
-    return bool((np.abs(resid - stored) <= 1e-3 + 1e-5 * level).all())
+    """Compare residuals of unit size, from data as large as ``level``."""
+    return bool((np.abs(resid - stored) <= _TOLERANCE + _START_ERROR * level).all())
 
 
 def _recursion(fit: Any, orders: _Orders, data: Array, scale: float) -> Filter:
@@ -176,7 +180,7 @@ def _by_squares(fit: Any) -> bool:
 
 def _regressors(fit: Any, length: int, count: int) -> list[Array]:
     """Return the regressors, of which the stored ones lack the intercept."""
-    columns = [np.ones(length)] * ("intercept" in fit["coef"])
+    columns = [np.ones(length)] if "intercept" in fit["coef"] else []
     return columns if len(columns) == count else [*columns, *np.asarray(fit["xreg"], dtype=float).T]
 
 
@@ -202,7 +206,9 @@ def _unit_root_bounds(orders: _Orders, params: Array) -> Bounds:
     """Return that no polynomial has a root beyond 1 or -1, where estimates pile up."""
     normals, floors, first = [], [], 0
     for order, sign in zip(orders[:4], (-1, 1, -1, 1), strict=True):
-        for root in (1.0, -1.0) if order else ():
+        if not order:
+            continue
+        for root in (1.0, -1.0):
             normal = np.zeros(len(params))
             normal[first : first + order] = sign * root ** np.arange(1, order + 1)
             # statsforecast can leave a moving average on the far side, which fits as well.

@@ -39,6 +39,8 @@ _PREDICTIONS_ONLY = (
     | flags.MEMORY_NO_GAIN
     | flags.MEMORY_NO_SMOOTHING
 )
+# A root further from the unit circle than this cannot bind, and may be zero, which has no angle.
+_NEAR_THE_CIRCLE = 0.5
 _REMEDY = (
     "Centre each series and any regressor, scale them so that the residuals are of order one, and "
     "fit again with maxiter=2000, by the default method. For VARMAX with a moving average, also "
@@ -173,7 +175,7 @@ def _estimated_terms(
     names = [name for name in model.param_names if name not in fixed]
     values, slopes = _differentiated(model, params, free, fitted, used)
     if model.ssm.filter_concentrated:
-        along_scale = np.concatenate([0 * values[:, :1], 2 * values[:, 1:]], axis=1)
+        along_scale = np.concatenate([np.zeros_like(values[:, :1]), 2 * values[:, 1:]], axis=1)
         slopes, names = np.append(slopes, along_scale[..., None], axis=3), [*names, "log scale"]
     resid = values[:, 0]
     # Given its moments, the likelihood of one series serves for the cells of several.
@@ -215,7 +217,7 @@ def _unit_circle(model: Any, params: Array) -> Bounds:
     inward = (left[..., None] * right.T[:, None]).real.reshape(len(roots), -1)
     room, normals = 1 - np.abs(roots), np.zeros((len(roots), len(params)))
     normals[:, positions] = np.copysign(1, room)[:, None] * inward
-    kept = (roots.imag >= 0) & (np.abs(room) < 0.5)
+    kept = (roots.imag >= 0) & (np.abs(room) < _NEAR_THE_CIRCLE)
     return Bounds(normals[kept], np.abs(room[kept]))
 
 

@@ -96,6 +96,7 @@ def _fractional_years(numbers: Array) -> Any:
     if hundredths == set(range(1, 13)):
         return month_starts(years, np.rint(100 * fractions))
     steps = np.diff(np.unique(numbers))
+    # Rounding to two decimals moves a month's step by up to a fifth, and a gap doubles it.
     usual = steps[np.abs(steps / np.median(steps) - 1) < 0.3]
     if len(usual) < max(len(steps) / 2, 1):
         return None

@@ -17,6 +17,8 @@ from sm_whitenoise.adapters.data.time_index.times import (
 
 Panel = Literal["no", "perhaps", "yes"]
 
+# The rows are one series if this share of them have a time of their own. The rest may be repeats.
+_NEARLY_ALL = 0.9
 _SECONDS = {"week": WEEK, "day": DAY, "hour": HOUR, "minute": 60.0, "second": 1.0}
 _IN_A_YEAR = {"quarter": 4, "month": 12, "week": 52}
 
@@ -33,7 +35,7 @@ def read_levels(index: Any) -> Layout:
     """Return the times of a MultiIndex, and whether its rows belong to several series."""
     levels, length = read_roles(index), len(index)
     for level in levels:
-        if level.role == "date" and level.size > 0.9 * length:
+        if level.role == "date" and level.size > _NEARLY_ALL * length:
             return Layout(level.times)
     parts = [level for level in levels if level.is_time and level.size > 1]
     # A constant level is one entity, and one that never repeats only numbers the rows.
@@ -41,7 +43,7 @@ def read_levels(index: Any) -> Layout:
     if not parts:
         return _without_calendar(levels, others, length)
     times = _combined(levels, parts)
-    if not others or (times is not None and len(pd.unique(times.ticks)) > 0.9 * length):
+    if not others or (times is not None and len(pd.unique(times.ticks)) > _NEARLY_ALL * length):
         return Layout(times)
     # The other levels may still be parts of the time. An unnamed number may count hours within a
     # day, or years around a month, and 4 or 12 words within a year may be its seasons or months.
@@ -127,14 +129,15 @@ def _calendar(parts: dict[str, Times]) -> Times | None:
     elif "year" in parts and not {"month", "week"} <= set(parts):
         months = 12 * (parts.pop("year").ticks - 1970)
         for role, length in (("quarter", 3), ("month", 1)):
-            months = months + (length * (parts.pop(role).ticks - 1) if role in parts else 0)
+            if role in parts:
+                months = months + length * (parts.pop(role).ticks - 1)
         seconds = months.astype(int).astype("M8[M]").astype("M8[s]").astype(float)
     else:
         return None
     if not set(parts) <= set(_SECONDS) or {"week", "day"} <= set(parts):
         return None
     for role, part in parts.items():
-        # Weeks and days count from one.
-        seconds = seconds + _SECONDS[role] * (part.ticks - (role in ("week", "day")))
+        first = 1 if role in ("week", "day") else 0
+        seconds = seconds + _SECONDS[role] * (part.ticks - first)
     ticks = np.rint(seconds).astype(np.int64)
     return Times(ticks, 1.0, pd.DatetimeIndex(ticks.astype("M8[s]")))

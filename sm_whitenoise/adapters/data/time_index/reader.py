@@ -92,8 +92,7 @@ def _count_faults(timeline: Timeline) -> float:
 def _timeline(times: Times, adjacent: Mask | None) -> Timeline:
     order = direction(times)
     if order == "shuffled":
-        stacked = times.certain and len(pd.unique(times.ticks)) <= len(times.ticks) / 2
-        return Timeline(order, times, panel="yes" if stacked else "no")
+        return Timeline(order, times, panel="yes" if times.certain and times.are_stacked else "no")
     if times.unit is None:
         return Timeline(order, times)
     moves = times.ticks[1:] != times.ticks[:-1]

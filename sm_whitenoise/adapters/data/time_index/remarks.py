@@ -45,21 +45,21 @@ def judge_index(
     case such rows get a caution. ``adjacent`` is False at each step across dropped rows.
     """
     timeline = read_index(index, adjacent)
-    rows = _Remarks(index, timeline, source, columns)
-    fault = rows.panel() if timeline.panel == "perhaps" else rows.fault()
-    if fault is not None and rows.must_refuse():
+    remarks = _Remarks(index, timeline, source, columns)
+    fault = remarks.panel() if timeline.panel == "perhaps" else remarks.fault()
+    if fault is not None and remarks.must_refuse():
         raise WhiteNoiseError(fault)
     if fault is not None:
         return IndexJudgement(cautions=(fault,))
     if timeline.times is None:
         return IndexJudgement()
-    reverse, notes, cautions = rows.order(timeline.times)
+    reverse, notes, cautions = remarks.order(timeline.times)
     if timeline.swapped:
         notes += (_SWAPPED,)
     if timeline.repeated is not None:
-        cautions += (rows.repeated(timeline.repeated, timeline.times),)
+        cautions += (remarks.repeated(timeline.repeated, timeline.times),)
     elif timeline.spacing is not None and timeline.spacing.is_broken:
-        notes += (rows.uneven(timeline.times, timeline.spacing),)
+        notes += (remarks.uneven(timeline.times, timeline.spacing),)
     return IndexJudgement(reverse, notes, cautions)
 
 
@@ -70,12 +70,13 @@ def index_fault(index: Any) -> str | None:
 
 def rival_notes(rivals: tuple[Hashable, ...]) -> tuple[str, ...]:
     """Say that no time was read, if several columns could have given it."""
-    note = (
+    if not rivals:
+        return ()
+    return (
         f"Several columns could be the time ({', '.join(map(repr, rivals))}), so none was used, "
         "and the rows were taken as they stand. To have their order and season checked, make the "
-        "right one the index with set_index."
+        "right one the index with set_index.",
     )
-    return (note,) if rivals else ()
 
 
 @dataclass(frozen=True)
@@ -142,32 +143,31 @@ class _Remarks:
             return IndexJudgement(cautions=(caution,))
         # Numbers that count down to zero are the row numbers of a file that was turned round.
         backwards = order == "reversed" and self.source == "dynamic fit" and times.ticks[-1] > 1
-        distinct = len(pd.unique(times.ticks)) if self.columns or order == "shuffled" else None
-        repeats = distinct is not None and distinct <= len(self.index) / 2
+        repeats = (bool(self.columns) or order == "shuffled") and times.are_stacked
         if order != "shuffled" and not backwards:
+            if dated or not repeats:
+                return IndexJudgement()
             note = (
                 f"Several rows share each value of the {self.place}, and were taken as consecutive "
                 "times. If they are the seasons of a year, pass their number as period=. If they "
                 f"belong to several series, {_AS_PANEL.format(_NAMED_PANEL)}."
             )
-            return IndexJudgement(notes=(note,) if repeats and not dated else ())
-        remark = (
-            f"The {self.place} {'runs downwards' if backwards else 'is out of order'}, and the "
-            "rows were taken as they stand. If it counts time, the test can miss autocorrelation. "
-            f"{self._sorting(times)}"
-        )
-        if repeats:
-            remark = (
-                f"The {self.place} starts again or repeats, as in a panel, and the rows were taken "
-                f"as one series. If they are several, {_AS_PANEL.format(_NAMED_PANEL)}."
+            return IndexJudgement(notes=(note,))
+        if not repeats:
+            note = (
+                f"The {self.place} {'runs downwards' if backwards else 'is out of order'}, and the "
+                "rows were taken as they stand. If it counts time, the test can miss "
+                f"autocorrelation. {self._sorting(times)}"
             )
-        # Plain numbers in an index may only be what is left of the row numbers.
-        is_time = bool(self.columns) or (dated and self.index.dtype.kind in "iuf")
-        return (
-            IndexJudgement(cautions=(remark,))
-            if repeats and is_time
-            else IndexJudgement(notes=(remark,))
+            return IndexJudgement(notes=(note,))
+        remark = (
+            f"The {self.place} starts again or repeats, as in a panel, and the rows were taken "
+            f"as one series. If they are several, {_AS_PANEL.format(_NAMED_PANEL)}."
         )
+        if self.columns or (dated and self.index.dtype.kind in "iuf"):
+            return IndexJudgement(cautions=(remark,))
+        # Plain numbers in an index may only be what is left of the row numbers.
+        return IndexJudgement(notes=(remark,))
 
     def panel(self) -> str:
         """Say that the rows belong to several series, or may."""
@@ -178,7 +178,9 @@ class _Remarks:
         times = timeline.times
         if times is None or len(pd.unique(times.ticks)) >= MIN_OBSERVATIONS:
             levels = [_level_label(index, level) for level in timeline.entities]
-            by = f"level={levels[0] if len(levels) == 1 else levels!r}" if levels else "ids"
+            by = "ids"
+            if levels:
+                by = f"level={levels[0]!r}" if len(levels) == 1 else f"level={levels!r}"
             each = f"call whitenoise_table(data.groupby({by}))"
             if self.source != "series":
                 each = "fit each, and pass the fits to whitenoise_table"

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sm_whitenoise.adapters.data.time_index.date_numbers import FIRST_YEAR, LAST_YEAR
 from sm_whitenoise.adapters.data.time_index.times import Times, read_times
 
 # The parts of a time, coarsest first, with the words that name them.
@@ -109,7 +110,7 @@ def _role_by_name(name: object) -> str | None:
 
 def _role_by_values(numbers: Any, coarser: list[Level]) -> str | None:
     low, high, within = numbers.min(), numbers.max(), coarser[-1].role if coarser else None
-    if low >= 1500 and high <= 2200:
+    if low >= FIRST_YEAR and high <= LAST_YEAR:
         return "year"
     if within == "year" and low == 1 and high in _WITHIN_YEAR:
         return _WITHIN_YEAR[high]
@@ -125,6 +126,7 @@ def _role_by_values(numbers: Any, coarser: list[Level]) -> str | None:
 
 def spelt_out(labels: Any) -> tuple[str, Any] | None:
     """Return the part of time that words such as "Jan" or "09:30" give, and their numbers."""
+    # No part of a time takes more values than the minutes of a day.
     if len(labels) > 24 * 60:
         return None
     words = [str(label).strip().lower() for label in labels]

@@ -13,8 +13,15 @@ _TOLERATED = 0.02
 _TOLERATED_WITH_HOLIDAYS = 0.1
 # A step is scheduled if it recurs in this share of days or weeks. Rows that are absent at random
 # repeat a step in at most 4/27 of them, give or take 0.4 times the root of their number.
-_RECURRENCE = 0.3
-_PROBES = 200
+_RECURRENCE, _RECURRENCE_NOISE = 0.3, 0.4
+# The rows from which a day or a week is counted off. The golden ratio spreads them without falling
+# in step with a season.
+_PROBES, _GOLDEN_RATIO = 200, 0.6180339887
+# Steps between these lengths count as a day, which has 23 or 25 hours when the clocks change.
+_SHORTEST_DAY, _LONGEST_DAY = 0.9 * DAY, 1.1 * DAY
+_SHORTEST_MONTH = 25 * DAY
+# Times closer than this, in seconds, are numbers such as 202012, which pandas took for nanoseconds.
+_SHORTEST_STEP = 1e-4
 
 
 class Spacing(NamedTuple):
@@ -31,7 +38,7 @@ class Spacing(NamedTuple):
     @property
     def is_broken(self) -> bool:
         """Return whether there are more breaks than holidays or a rare closure explain."""
-        if self.step > 25 * DAY:
+        if self.step > _SHORTEST_MONTH:
             # One absent month puts a whole season of pairs out of step.
             return self.breaks > 0
         if not self.closes:
@@ -49,9 +56,9 @@ def read_spacing(times: Times, adjacent: Mask) -> Spacing | None:
         return None
     counted = steps if adjacent.all() else steps[adjacent]
     count, shortest = len(counted), counted.min()
-    if counted.max() * times.unit < 1e-4:
-        # Numbers such as 202012, which pandas took for nanoseconds.
+    if counted.max() * times.unit < _SHORTEST_STEP:
         return None
+    # A step is usual if it rounds to one step, and not to none or two.
     if counted.max() < 1.5 * shortest:
         return Spacing(counted.sum() / count * times.unit, steps=count)
     # The lower quartile is the true step even if most rows are absent.
@@ -61,6 +68,7 @@ def read_spacing(times: Times, adjacent: Mask) -> Spacing | None:
     odd = np.flatnonzero(adjacent & ~usual)
     scheduled = np.zeros(len(odd), dtype=bool)
     for cycle in (DAY, WEEK):
+        # A cycle must hold about two steps or more for some of them to be skipped.
         if len(odd) > 1 and step < 0.6 * cycle:
             scheduled |= _recurring(times, odd, step, cycle, count / len(steps))
     closures = int(np.count_nonzero(scheduled))
@@ -74,7 +82,7 @@ def _recurring(times: Times, odd: Array, step: float, cycle: float, share: float
     ``share`` is the share of all steps that were counted.
     """
     clock = times.ticks
-    if step < 0.9 * DAY and getattr(times.dates, "tz", None) is not None:
+    if step < _SHORTEST_DAY and getattr(times.dates, "tz", None) is not None:
         clock = times.dates.tz_localize(None).asi8
     start, end = (np.abs(clock[rows] - float(clock[0])) * times.unit for rows in (odd, odd + 1))
     cycles = (start + step / 2) / cycle
@@ -86,15 +94,17 @@ def _recurring(times: Times, odd: Array, step: float, cycle: float, share: float
     covered = (abs(clock[-1] - float(clock[0])) * times.unit - closed) / cycle
     ordered = np.sort(keys)
     repeats = ordered.searchsorted(keys, "right") - ordered.searchsorted(keys)
-    return repeats >= max(2, round(share * (_RECURRENCE * covered + 0.4 * abs(covered) ** 0.5)))
+    needed = share * (_RECURRENCE * covered + _RECURRENCE_NOISE * abs(covered) ** 0.5)
+    return repeats >= max(2, round(needed))
 
 
 def periods_of_step(step: float) -> tuple[int, ...]:
     """Return the seasonal periods of rows that are ``step`` seconds apart."""
-    if step > 1.1 * DAY:
+    if step > _LONGEST_DAY:
         return (round(YEAR / step),) if YEAR / step > 1.9 else ()
-    if step > 0.9 * DAY:
+    if step > _SHORTEST_DAY:
         return (7, 365)
+    # A day or a week is a season only if it holds a whole number of rows, or very nearly.
     rows = (DAY / step, WEEK / step)
     return tuple(round(count) for count in rows if abs(count - round(count)) < 0.05 + count / 1000)
 
@@ -103,10 +113,9 @@ def periods_by_counting(times: Times, dated: Mask, step: float) -> tuple[int, ..
     """Return how many rows usually lie in a day and in a week, by the rows marked ``dated``."""
     rows = np.flatnonzero(dated)
     seconds = np.abs(times.ticks[rows] - float(times.ticks[0])) * times.unit
-    # The golden ratio spreads the probes without falling in step with a season.
-    probes = (np.arange(_PROBES) * 0.6180339887 % 1 * len(rows)).astype(int)
+    probes = (np.arange(_PROBES) * _GOLDEN_RATIO % 1 * len(rows)).astype(int)
     periods = set()
-    for cycle in (DAY, WEEK) if step < 0.9 * DAY else (WEEK,):
+    for cycle in (DAY, WEEK) if step < _SHORTEST_DAY else (WEEK,):
         targets = seconds[probes] + cycle
         found = np.minimum(seconds.searchsorted(targets - step / 4), len(rows) - 1)
         distances = (rows[found] - rows[probes])[np.abs(seconds[found] - targets) <= step / 4]

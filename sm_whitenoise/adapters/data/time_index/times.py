@@ -43,6 +43,11 @@ class Times(NamedTuple):
     # How the dates are written, if the labels are text or numbers.
     form: str | None = None
 
+    @property
+    def are_stacked(self) -> bool:
+        """Whether each time occurs twice or more on average, as in a panel."""
+        return len(pd.unique(self.ticks)) <= len(self.ticks) / 2
+
 
 def read_times(index: Any) -> Times | None:
     """Return the times of a flat pandas index, if it holds dates or numbers."""
@@ -104,7 +109,9 @@ def clock_changes(times: Times) -> Mask:
     dates = times.dates
     if not isinstance(dates, pd.DatetimeIndex) or dates.tz is not None or times.unit is None:
         return changes
-    steps = np.diff(times.ticks) * (1 if times.ticks[-1] >= times.ticks[0] else -1)
+    steps = np.diff(times.ticks)
+    if times.ticks[-1] < times.ticks[0]:
+        steps = -steps
     at = np.flatnonzero((steps[1:] <= 0) & (steps[:-1] - steps[1:] == round(HOUR / times.unit))) + 1
     when = dates[at]
     # Clocks go back early on a Sunday in autumn, which in the south is March or April.
