@@ -50,6 +50,7 @@ def conversions(texts):
         (["1.564,50 \u20ac", "3,00 \u20ac"], [1564.5, 3]),
         (["EUR 12.5", "EUR 3"], [12.5, 3]),
         (["\u22121.5", "2", "1e-2"], [-1.5, 2, 0.01]),
+        (["1.5-", "2", "1,000.5-"], [-1.5, 2, -1000.5]),
         (["$1.5", 2.5], [1.5, 2.5]),
     ],
 )
@@ -113,3 +114,8 @@ def test_numbers_that_a_formula_took_for_categories_are_named_with_a_remedy(form
 )
 def test_categories_that_are_meant_are_left_alone(formula, column):
     assert formula_cautions(formula, column)[1] == ()
+
+
+def test_numbers_with_a_unit_are_named_too():
+    (caution,) = formula_cautions("y ~ price", [f"{price} kg" for price in PRICES])[1]
+    assert f"entries that are not numbers, such as '{PRICES[0]} kg'" in caution

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 _SYMBOL = re.compile(r"R\$|[A-Z]{0,2}\$|\b[A-Z]{3}\b|[%\u2030\u00a2-\u00a5\u20a0-\u20bf]")
+_WITH_UNIT = re.compile(r"-?\d[\d.,]*[^\d.,]+")
 _MINUS = "\u2212"
 _MAX_SHOWN = 5
 # Fewer distinct values, such as the doses of an experiment, may well be meant as categories.
@@ -40,11 +41,16 @@ _NOTATIONS = (
 def are_measurements(entries: Sequence[str]) -> bool:
     """Return whether a column of text holds quantities, and not the names of categories."""
     texts = {entry.strip() for entry in entries}
-    numbers = [text for text in texts if re.search(r"\d", text) and _is_number(text)]
-    if len(texts) < _FEWEST_QUANTITIES or len(numbers) < _LEAST_SHARE_OF_NUMBERS * len(texts):
+    if len(texts) < _FEWEST_QUANTITIES:
         return False
-    # Plain digits that repeat, such as those of years or firms, are the usual codes of categories.
-    return len(texts) > len(entries) / 2 or not all(text.isdecimal() for text in texts)
+    numbers = [text for text in texts if re.search(r"\d", text) and _is_number(text)]
+    if len(texts) > len(entries) / 2:
+        # No category has a value for nearly every row, so here "12.5 kg" counts as a number too.
+        numbers = [*{*numbers, *filter(_WITH_UNIT.fullmatch, texts)}]
+    elif all(text.isdecimal() for text in texts):
+        # Plain digits that repeat are the usual codes of years or firms.
+        return False
+    return len(numbers) >= _LEAST_SHARE_OF_NUMBERS * len(texts)
 
 
 def _is_number(text: str) -> bool:
@@ -72,9 +78,9 @@ def conversion_advice(entries: Iterable[str], series: str = "data") -> str:
 
 
 def _bare(text: str) -> str:
-    """Strip a number of its units, and of the brackets in which accounts put a loss."""
+    """Strip a number of its units, and rewrite the losses of accounts, (5) and 5-, as -5."""
     core = _SYMBOL.sub("", text).replace(_MINUS, "-").strip()
-    return re.sub(r"^\((.*)\)$", r"-\1", core)
+    return re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", core)
 
 
 def _steps(notation: _Notation, numbers: list[str], words: list[str], series: str) -> str:
@@ -86,13 +92,14 @@ def _steps(notation: _Notation, numbers: list[str], words: list[str], series: st
         if words:
             options.append(f"na_values={[word[:40] for word in words]!r}")
         return f"read the file with {', '.join(options)}"
-    for pattern, new in _replacements(notation, "".join(numbers), plain):
+    for pattern, new in _replacements(notation, numbers, plain):
         series += f".replace({pattern!r}, {new!r}, regex=True)"
     coerce = ", errors='coerce'" if words else ""
     return f"call pandas.to_numeric({series}{coerce}) on it as a pandas Series"
 
 
-def _replacements(notation: _Notation, characters: str, plain: bool) -> list[tuple[str, str]]:
+def _replacements(notation: _Notation, numbers: list[str], plain: bool) -> list[tuple[str, str]]:
+    characters = "".join(numbers)
     signs = "".join(sign for sign in ("(", _MINUS) if sign in characters)
     steps = [(f"[{signs}]", "-")] if signs else []
     if notation.thousands or not plain:
@@ -102,4 +109,6 @@ def _replacements(notation: _Notation, characters: str, plain: bool) -> list[tup
         steps.append((f"[^-0-9{notation.decimal}{exponent}]", ""))
     if notation.decimal == ",":
         steps.append((",", "."))
+    if any(text.rstrip().endswith("-") for text in numbers):
+        steps.append(("^(.+)-$", r"-\1"))
     return steps
