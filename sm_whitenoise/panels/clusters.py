@@ -22,6 +22,17 @@ Cluster = Literal["date", "entity"]
 LONG_PANEL = 10
 # The share of its variance that a lag keeps, so that one pinned to zero cannot dominate.
 _VARIANCE_FLOOR = 0.1
+# An entity is large if it holds this many times a fair share of the sum of squares. Among many
+# entities it takes the least share below, and among two or three the greatest is enough.
+_TIMES_FAIR_SHARE = 4
+_LEAST_LARGE_SHARE, _GREATEST_LARGE_SHARE = 0.1, 0.8
+# One value bends the common slopes if the large entities hold the first of these shares of the sum
+# of squares, and its row the second.
+_OUTLYING_ENTITIES_SHARE, _OUTLYING_ROW_SHARE = 0.9, 0.2
+# So does a row with this leverage, unless many regressors give every row a twentieth as much.
+_HIGH_LEVERAGE, _TIMES_MEAN_LEVERAGE = 0.4, 20
+# With fewer entities than this as clusters, the p-value can hardly fall below 1%.
+_FEW_ENTITIES = 8
 
 
 class ClusterSums(NamedTuple):
@@ -54,13 +65,15 @@ class StandardizedPanel:
     """A panel as the test reads it. Its lagged products are read through `cluster_sums` only.
 
     ``counted`` (n,) marks the rows of the entities that are long enough to count. ``length`` is the
-    number of periods that the entity of a typical row spans.
+    number of periods that the entity of a typical row spans. With ``by_wooldridge`` the entities
+    have three rows, which is too few for any test but his.
     """
 
     panel: PanelExpansion
     fitted: Within
     counted: Mask
     length: int
+    by_wooldridge: bool
     # The rows of `_sums_by_lag` that have been computed so far.
     _sums: list[Array] = field(default_factory=list)
 
@@ -77,21 +90,27 @@ class StandardizedPanel:
     @property
     def cluster(self) -> Cluster:
         """What is taken to be independent, or for dates uncorrelated, in the draws."""
-        return "date" if self.length >= LONG_PANEL else "entity"
+        return "date" if self.length >= LONG_PANEL and not self.by_wooldridge else "entity"
 
     @cached_property
     def dominant(self) -> DominantEntities:
         """The entities that could decide the test on their own."""
-        entity, (resid, _, common, _) = self.panel.entity, self.fitted
-        shares = np.bincount(entity, resid**2) / len(resid)
-        # That is a tenth of the sum of squares, or among few entities four times a fair share.
-        large = shares > np.clip(4 / len(shares), 0.1, 0.8)
-        has_outlier = shares[large].sum() > 0.9 and np.max(resid**2) > len(resid) / 5
+        entity, resid, common = self.panel.entity, self.resid, self.fitted.common
+        row_shares = resid**2 / len(resid)
+        shares = np.bincount(entity, row_shares)
+        bound = np.clip(_TIMES_FAIR_SHARE / len(shares), _LEAST_LARGE_SHARE, _GREATEST_LARGE_SHARE)
+        large = shares > bound
+        has_outlier = (
+            shares[large].sum() > _OUTLYING_ENTITIES_SHARE
+            and row_shares.max() > _OUTLYING_ROW_SHARE
+        )
         leverage = np.einsum("tk,tk->t", common, common)
+        stands_out = leverage > max(_HIGH_LEVERAGE, _TIMES_MEAN_LEVERAGE * leverage.mean())
         # A dummy for one row fits that row exactly, and bends nothing else.
-        stands_out = (leverage > max(0.4, 20 * leverage.mean())) & (np.abs(resid) > 1e-8)
-        bending = np.bincount(entity, stands_out) > 0
-        return DominantEntities(large | bending, bending, bool(has_outlier or bending.any()))
+        bending = np.bincount(entity, stands_out & (np.abs(resid) > 1e-8)) > 0
+        # Wooldridge's slope is that of any one large entity, and its standard error hides this.
+        can_mislead = bool(has_outlier or bending.any() or self.by_wooldridge)
+        return DominantEntities(large | bending, bending, can_mislead)
 
     def acf(self, lags: int) -> Array:
         """Return the correlations at lags 1 to ``lags``, less what fitting alone gives them."""
@@ -110,11 +129,19 @@ class StandardizedPanel:
 def standardize_panel(panel: PanelExpansion) -> StandardizedPanel:
     """Return the panel as the test reads it."""
     fitted = within(panel)
-    if not fitted.informative.any():
+    entities, lengths = fitted.informative, np.bincount(panel.entity)
+    by_wooldridge = panel.own_kind == "mean" and bool(
+        entities.sum() < _FEW_ENTITIES <= np.sum(lengths == 3)
+    )
+    if by_wooldridge:
+        entities = lengths >= 3
+    if not entities.any():
         raise WhiteNoiseError(_too_short(panel, fitted))
-    counted = fitted.informative[panel.entity]
+    counted = entities[panel.entity]
     length = int(np.median(panel.spans[panel.entity[counted]]))
-    return StandardizedPanel(panel=panel, fitted=fitted, counted=counted, length=length)
+    return StandardizedPanel(
+        panel=panel, fitted=fitted, counted=counted, length=length, by_wooldridge=by_wooldridge
+    )
 
 
 def _too_short(panel: PanelExpansion, fitted: Within) -> str:
@@ -126,20 +153,20 @@ def _too_short(panel: PanelExpansion, fitted: Within) -> str:
             "Every entity has one row, so there is no correlation over time to test. Check that "
             "panel= names the entity first and the time second."
         )
-    remedy = "Use more periods, or test a fit in first differences, which needs three."
+    needs = f"one with {terms} terms of its own needs {least_rows(terms)}"
+    if panel.own_kind == "mean":
+        needs = f"it takes entities with four rows, or at least {_FEW_ENTITIES} with three"
+    remedy = "Use more periods."
     if panel.model is None:
         remedy = "Use more periods, or pass demean=False if no entity's mean was removed."
     return (
-        f"The entities are too short to test: the longest has {longest} rows, and one with "
-        f"{'its own mean' if terms == 1 else f'{terms} terms of its own'} needs "
-        f"{least_rows(terms)}. With fewer, correlation cannot be told from changing variance. "
-        f"{remedy}"
+        f"The entities are too short to test: the longest has {longest} rows, and {needs}. {remedy}"
     )
 
 
 def _sums_by_lag(standardized: StandardizedPanel, lags: int) -> Array:
     """Return a row for each lag: its correlation, variance and pairs, then each cluster's share."""
-    panel, (resid, own, common, _) = standardized.panel, standardized.fitted
+    panel, (resid, own, common, *_) = standardized.panel, standardized.fitted
     cluster = panel.period if standardized.cluster == "date" else panel.entity
     count = int(cluster.max()) + 1
     remedy = "Pass fewer lags, or test a sample of the entities."

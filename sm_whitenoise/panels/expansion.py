@@ -13,14 +13,29 @@ OwnKind = Literal["nothing", "mean", "trend", "slopes"]
 
 
 class Refits(NamedTuple):
-    """Code in the fit's own library for the next step, which is only ever shown.
+    """What a fit's standard errors are, and its library's code for others, which is only shown.
 
-    ``already_robust`` says that the fit's standard errors allow for correlation within entities.
+    ``clustered`` clusters by entity, and ``with_time_effects`` adds time effects too. Each is empty
+    where it would take more than a few lines, and ``remark`` is said before either. ``by_date``
+    names the option that gives Driscoll and Kraay's errors.
+
+    ``clusters`` is a Series of each entity's cluster, if the fit or the code has clusters of whole
+    entities, and ``is_clustered`` says that the fit has. ``has_other_errors`` says that its errors
+    allow for something else, as those of a kernel or of clusters by date do.
     """
 
-    clustered: str | None = None
-    differenced: str | None = None
-    already_robust: bool = False
+    clustered: str = ""
+    with_time_effects: str = ""
+    by_date: str = ""
+    remark: str = ""
+    clusters: Any = None
+    is_clustered: bool = False
+    has_other_errors: bool = False
+
+    @property
+    def has_wider_clusters(self) -> bool:
+        """Whether a cluster holds several entities."""
+        return self.clusters is not None and not self.clusters.is_unique
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,6 +65,10 @@ class PanelExpansion:
     model: str | None
     name: str | None
     refits: Refits
+    # The names of the first regressors. Any others are a mixed model's shared random terms.
+    regressor_names: tuple[str, ...] = ()
+    # Whether the fit took the entities' own terms as random, and so also compares entities.
+    random_effects: bool = False
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
 

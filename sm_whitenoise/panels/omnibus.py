@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.methods.core.base import UNPUBLISHED, Evaluation
@@ -20,6 +21,7 @@ from sm_whitenoise.panels.clusters import (
 )
 from sm_whitenoise.panels.products import ClusterProducts
 from sm_whitenoise.panels.within import overlap_factors
+from sm_whitenoise.panels.wooldridge import as_verdict
 from sm_whitenoise.resampling.engine import Products, Scheme
 from sm_whitenoise.resampling.tally import Tally
 from sm_whitenoise.statistics.evidence import omnibus_statistic, strongest
@@ -27,8 +29,12 @@ from sm_whitenoise.statistics.lag_selection import default_max_lag
 from sm_whitenoise.statistics.weights import inverse_root, lag_discount
 from sm_whitenoise.support.arguments import check_integer, check_periods
 
+# A lag stands out on its own from this score on.
 _CLEAR_SCORE = 2.0
+# In a longer entity the dates' sums hardly overlap, and computing by how much would be slow.
 _LONGEST_OVERLAP = 300
+# Values are called events if fewer than this share of the rows differ from their entity's median.
+_RARE = 0.1
 # From this skewness of the residuals on, the floor under a lag's variance applies in full.
 _FULL_SKEWNESS = 3.0
 
@@ -39,12 +45,24 @@ class PanelOmnibus(Omnibus):
     title = "Panel omnibus"
 
 
+class PanelWooldridge(PanelOmnibus):
+    """The same options, under the name of the test that stands in if entities have three rows."""
+
+    title = "Wooldridge's panel"
+
+    @property
+    def label(self) -> str:
+        """The short name in results."""
+        return "wooldridge"
+
+
 class ClusterDraws(ScoreDraws):
     """Each lag divided by the root of its clusters' sum of squares, and draws of their signs."""
 
     def __init__(self, panel: StandardizedPanel, lags: int, method: PanelOmnibus) -> None:
         sums = panel.cluster_sums(lags)
         if not sums.variances.any():
+            _check_enough_events(panel)
             raise WhiteNoiseError(
                 f"No entity has informative residuals {lags} or fewer periods apart, so there is "
                 "nothing to test. Check the times, test more lags, or give each entity fewer "
@@ -74,7 +92,8 @@ def run_test(
     lags = _lag_count(panel, method)
     method.check_tally_size(lags, 1, signif)
     test, evidence = _evaluate(panel, lags, method, signif)
-    _check_enough_clusters(panel, lags, signif)
+    if not panel.by_wooldridge:
+        _check_enough_clusters(panel, lags, signif)
     can_mislead = panel.dominant.can_mislead
     rest = _without_dominant(panel) if can_mislead or test.pvalue > signif else None
     if rest is not None:
@@ -108,13 +127,20 @@ def _lag_count(panel: StandardizedPanel, method: PanelOmnibus) -> int:
     for name, given in (("lags", method.lags), ("max_lag", method.max_lag)):
         if given is None:
             continue
-        if check_integer(name, given) >= (longest := int(panel.panel.spans.max())):
+        if check_integer(name, given) > 1 and panel.by_wooldridge:
+            raise WhiteNoiseError(
+                f"{name}={given} is too many: with three rows for each entity, only Wooldridge's "
+                f"test of lag 1 applies. Leave {name} out."
+            )
+        if given >= (longest := int(panel.panel.spans.max())):
             raise WhiteNoiseError(
                 f"{name}={given} is too many: no entity spans more than {longest} periods. "
                 f"Pass at most {longest - 1}, or leave {name} out."
             )
         return given
     season = max(seasons(panel, method).declared, default=None)
+    if panel.by_wooldridge:
+        return 1
     return max(1, min(default_max_lag(panel.length, season), panel.length - 3))
 
 
@@ -122,6 +148,8 @@ def _evaluate(
     panel: StandardizedPanel, lags: int, method: PanelOmnibus, signif: float
 ) -> tuple[Evaluation, LagEvidence]:
     """Run the test once, and count the same draws lag by lag."""
+    if panel.by_wooldridge:
+        return as_verdict(panel.panel, signif)
     draws = ClusterDraws(panel, lags, method)
     # The simultaneous band favours near lags, as the evidence does.
     tally = Tally(draws.observed, method.n_resamples, signif, lag_discount(lags) ** -0.5)
@@ -154,10 +182,11 @@ def _without_dominant(panel: StandardizedPanel) -> StandardizedPanel | None:
     if entities.all() or not entities.any():
         return None
     try:
-        return standardize_panel(panel.panel.of_entities(~entities))
+        rest = standardize_panel(panel.panel.of_entities(~entities))
     except WhiteNoiseError:
         # The other entities hold nothing to test.
         return None
+    return rest if rest.by_wooldridge == panel.by_wooldridge else None
 
 
 def _sample_variances(panel: StandardizedPanel, sums: ClusterSums) -> Array:
@@ -191,6 +220,7 @@ def _check_enough_clusters(panel: StandardizedPanel, lags: int, signif: float) -
     count = cluster_count(panel, lags)
     if smallest_pvalue(count) <= signif:
         return
+    _check_enough_events(panel)
     units, remedy = "dates", "more periods"
     if panel.cluster == "entity":
         units, remedy = "entities", f"more entities or at least {LONG_PANEL} periods"
@@ -201,8 +231,22 @@ def _check_enough_clusters(panel: StandardizedPanel, lags: int, signif: float) -
     )
 
 
+def _check_enough_events(panel: StandardizedPanel) -> None:
+    """Name rare events as the reason why a panel cannot be tested, if they are."""
+    usual = pd.Series(panel.resid).groupby(panel.panel.entity).transform("median").to_numpy()
+    events = np.count_nonzero(np.abs(panel.resid - usual) > 1e-8)
+    if events < _RARE * len(usual):
+        raise WhiteNoiseError(
+            f"There are too few events to test: only {events:,} of the {len(usual):,} rows differ "
+            "from their entity's usual value. A correlation shows only where one entity has "
+            "several events. Use more data, or a less rare kind of event."
+        )
+
+
 def cluster_count(panel: StandardizedPanel, lags: int) -> int:
     """Return the number of clusters that enter a test of these lags."""
+    if panel.by_wooldridge:
+        return len(np.unique(panel.panel.entity[panel.counted]))
     return len(panel.cluster_sums(lags).table)
 
 

@@ -1,10 +1,10 @@
 """What to say about the test of a panel: its doubts, its meaning, the next step and the report."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from sm_whitenoise.interpret.findings import (
     Findings,
@@ -15,7 +15,9 @@ from sm_whitenoise.interpret.findings import (
 from sm_whitenoise.interpret.next_step import Reading
 from sm_whitenoise.methods.core.base import Evaluation
 from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.panels.advice import Advice, advise
 from sm_whitenoise.panels.clusters import LONG_PANEL, StandardizedPanel
+from sm_whitenoise.panels.dependence import common_shocks
 from sm_whitenoise.panels.expansion import PanelExpansion
 from sm_whitenoise.panels.omnibus import cluster_count, smallest_pvalue
 from sm_whitenoise.panels.within import least_rows
@@ -32,9 +34,15 @@ from sm_whitenoise.results.formatting import (
 
 # Differences of AR(1) errors have a slope of (rho - 1) / 2, so this stands for rho = 0.75.
 _NEAR_RANDOM_WALK = -0.125
-_FEW_ENTITIES = 20
+# Differences of uncorrelated errors have a correlation of -0.5, and this is close to that.
+_OVER_DIFFERENCED = -0.35
+# Shared shocks put a verdict in doubt only at this level, so that the warning is rare.
+_CLEAR_SHOCKS = 0.005
+# A correlation below this hardly changes a standard error.
+_TINY = 0.1
+# With fewer entities than this, Wooldridge's test rejects too often.
+_ENTITIES_FOR_WOOLDRIDGE = 50
 _OWN_TERMS = {
-    "nothing": "",
     "mean": "each entity's mean",
     "trend": "each entity's mean and trend",
     "slopes": "each entity's own coefficients",
@@ -43,6 +51,11 @@ _ASSUMES = {
     "date": "entities may be correlated at the same date, but not across dates",
     "entity": "assumes that entities are independent of one another",
 }
+_BY_WOOLDRIDGE = (
+    "Three rows for each entity are too few for our own test, so Wooldridge's gives the verdict. "
+    "It also rejects if the variance changes over time. The correlation is the one that his "
+    "slope implies for AR(1) errors."
+)
 NO_SQUARES = "Changing variance is not tested in a panel. The verdict allows for it."
 
 
@@ -69,6 +82,20 @@ class PanelCase:
         """Whether the p-value is at most the level."""
         return self.test.pvalue <= self.signif
 
+    @cached_property
+    def missable(self) -> float | None:
+        """The correlation that is found in about four samples of five, if that is large."""
+        if self.standardized.by_wooldridge and self.wooldridge is not None:
+            return missable_correlation(2 * self.wooldridge.standard_error, self.signif)
+        variances = self.standardized.cluster_sums(len(self.test.acf)).variances
+        return missable_correlation(np.sqrt(variances[0]), self.signif)
+
+    @cached_property
+    def advice(self) -> Advice:
+        """What to do about the fit's standard errors."""
+        acf, is_weak = self.test.acf, self.missable is not None
+        return advise(self.standardized, acf, self.signif, rejects=self.rejects, is_weak=is_weak)
+
 
 def find(case: PanelCase) -> Findings:
     """Judge the test. What may have caused its verdict makes that inconclusive."""
@@ -89,16 +116,8 @@ def _common_shock_cautions(standardized: StandardizedPanel, acf: Array) -> tuple
     panel = standardized.panel
     if standardized.cluster == "date" or panel.time_effects:
         return ()
-    scores = panel.root_weights * standardized.resid
-    sums, squares = np.bincount(panel.period, scores), np.bincount(panel.period, scores**2)
-    # A date at which a rare event happens not to occur would otherwise seem very precise.
-    squares = np.maximum(squares, np.bincount(panel.period) * np.mean(scores**2))
-    dates = np.count_nonzero(squares)
-    statistic = np.sum(sums[squares > 0] ** 2 / squares[squares > 0])
-    # Serial correlation links the dates' means, which widens the chi-square law (Satterthwaite).
-    widening = 1 + 2 * acf @ acf
-    chance = widening * special.chdtri(dates / widening, 0.005)
-    if statistic < max(chance, dates + np.sqrt(len(scores)) / 2):
+    excess, pvalue = common_shocks(standardized, acf)
+    if pvalue > _CLEAR_SHOCKS or excess < np.sqrt(len(panel.resid)) / 2:
         return ()
     remedy = "Add time effects to the model" if panel.model else "Subtract each date's mean"
     return (
@@ -110,6 +129,8 @@ def _common_shock_cautions(standardized: StandardizedPanel, acf: Array) -> tuple
 
 def _short_entity_notes(standardized: StandardizedPanel) -> tuple[str, ...]:
     informative, terms = standardized.fitted.informative, standardized.fitted.own.shape[1]
+    if standardized.by_wooldridge:
+        return (_BY_WOOLDRIDGE,)
     if informative.all():
         return ()
     count = np.count_nonzero(~informative)
@@ -124,19 +145,19 @@ def _on_dominant_entities(case: PanelCase) -> tuple[tuple[str, ...], tuple[str, 
     dominant, panel = case.test.dominant, case.panel
     if dominant is None:
         return (), ()
-    _, _, common, _ = case.standardized.fitted
-    resid, one = case.standardized.resid, len(dominant.rows) == 1
-    rows = np.isin(panel.entity, dominant.rows)
-    cause = f"hold{'s' * one} {np.mean(rows * resid**2):.0%} of the sum of squares"
-    sizes = np.abs(resid)
+    resid, rows = case.standardized.resid, np.isin(panel.entity, dominant.rows)
+    entity, holds, has, them = "Entities", "hold", "have", "them"
+    if len(dominant.rows) == 1:
+        entity, holds, has, them = "Entity", "holds", "has", "it"
+    cause, sizes = f"{holds} {np.mean(rows * resid**2):.0%} of the sum of squares", np.abs(resid)
     if dominant.in_regressors:
-        cause, sizes = f"ha{'s' if one else 've'} an extreme regressor", (common**2).sum(axis=1)
+        cause = f"{has} an extreme regressor"
+        sizes = (case.standardized.fitted.common**2).sum(axis=1)
     row = np.where(rows, sizes, 0).argmax()
     where = (panel.entity_labels[panel.entity[row]], panel.period_labels[panel.period[row]])
     names = format_list([format_label(label) for label in panel.entity_labels[list(dominant.rows)]])
-    them = "it" if one else "them"
     fact = (
-        f"{'Entity' if one else 'Entities'} {names} {cause}. With {them}, "
+        f"{entity} {names} {cause}. With {them}, "
         f"p = {format_pvalue(dominant.pvalue_with)}; without {them}, "
         f"p = {format_pvalue(dominant.pvalue_without)}. Check the row of "
         f"{' at '.join(map(format_label, where))}."
@@ -146,12 +167,18 @@ def _on_dominant_entities(case: PanelCase) -> tuple[tuple[str, ...], tuple[str, 
     if not case.rejects and dominant.pvalue_without <= case.signif / (1 if can_mislead else 5):
         remedy = "If it is right, take logs or use weights so that entities count more equally."
         return (), (f"The result is inconclusive. {fact} {remedy}",)
-    return (f"{fact} The larger p-value counts.",) * can_mislead, ()
+    if can_mislead:
+        return (f"{fact} The larger p-value counts.",), ()
+    return (), ()
 
 
 def _on_few_clusters(case: PanelCase) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return a note if the p-value is near its floor, or a caution if the floor is high."""
     count = cluster_count(case.standardized, len(case.test.acf))
+    if case.standardized.by_wooldridge:
+        if count >= _ENTITIES_FOR_WOOLDRIDGE or not case.rejects:
+            return (), ()
+        return (), (f"With only {count} entities, Wooldridge's test rejects too often.",)
     floor, by_date = smallest_pvalue(count), case.standardized.cluster == "date"
     fact = (
         f"With {count} {'dates' if by_date else 'entities'} as clusters, the p-value can hardly "
@@ -160,7 +187,10 @@ def _on_few_clusters(case: PanelCase) -> tuple[tuple[str, ...], tuple[str, ...]]
     if floor > case.signif / 5:
         remedy = "more periods" if by_date else "more entities or periods"
         return (), (f"There are too few clusters for a firm verdict. {fact} Use {remedy}.",)
-    return (fact,) * (0.001 < floor > case.test.pvalue / 3), ()
+    # A floor below the last digit that is printed, or far below the p-value, explains nothing.
+    if floor > 0.001 and case.test.pvalue < 3 * floor:
+        return (fact,), ()
+    return (), ()
 
 
 def read(case: PanelCase, findings: Findings) -> Reading:
@@ -172,41 +202,40 @@ def read(case: PanelCase, findings: Findings) -> Reading:
     if not case.rejects:
         reading = Reading(
             f"There is no significant correlation over time in an entity's {what}. That does not "
-            "prove there is none.",
-            _could_have_missed(case),
+            "prove there is none."
         )
+        if case.missable is not None:
+            missed = f"The test could have missed a correlation as large as {case.missable:.1f}."
+            reading = reading._replace(remarks=(missed,))
         return with_borderline_remark(reading, findings, case.signif)
-    row, (step, code) = case.test.peak[0], _next_step(case)
+    row, (step, code, _) = case.test.peak[0], case.advice
+    # Continued lines are indented, and the others begin a statement.
+    one_line = re.sub(r"\n +", " ", code).replace("\n", "; ")
     reading = Reading(
         f"An entity's {what} are correlated over time: {acf[row]:.2f} at lag {row + 1}.",
         _meaning(case),
-        " ".join([step, *code.split()]),
+        f"{step} Run: {one_line}" if code else step,
         f"{acf[row]:.3f} at lag {row + 1}",
     )
     return with_borderline_remark(reading, findings, case.signif)
 
 
-def _could_have_missed(case: PanelCase) -> tuple[str, ...]:
-    """Give the correlation that is found in about four samples of five."""
-    error = np.sqrt(case.standardized.cluster_sums(len(case.test.acf)).variances[0])
-    size = missable_correlation(error, case.signif)
-    if size is None:
-        return ()
-    return (f"The test could have missed a correlation as large as {size:.1f}.",)
-
-
 def _meaning(case: PanelCase) -> tuple[str, ...]:
     panel, acf, remarks = case.panel, case.test.acf, []
-    if panel.differenced and acf[0] < -0.35:
+    is_pooled = not (panel.own.size or panel.differenced)
+    slope = -0.5 if case.wooldridge is None or panel.differenced else case.wooldridge.slope
+    if panel.differenced and acf[0] < _OVER_DIFFERENCED:
         remarks.append(
             "Differencing uncorrelated errors itself gives -0.5 at lag 1, so a fit in levels with "
             "entity effects may be more precise."
         )
-    elif not (panel.own.size or panel.differenced) and acf.min() > acf[0] / 2 > 0:
+    elif panel.model and slope > _NEAR_RANDOM_WALK and acf[0] > 0:
+        remarks.append("They are near a random walk, so first differences may be more precise.")
+    elif is_pooled and len(acf) > 1 and acf.min() > acf[0] / 2 > 0:
         remarks.append("It hardly fades, as when each entity has an effect that the model lacks.")
     elif panel.own.size and acf[0] > 0 > acf.min():
         remarks.append("Removing each entity's mean lowers it, and turns far lags negative.")
-    if np.abs(acf).max() < 0.1:
+    if np.abs(acf).max() < _TINY:
         remarks.append("The correlation is tiny, so it may not matter.")
     if case.standardized.cluster == "entity":
         remarks.append(
@@ -215,23 +244,14 @@ def _meaning(case: PanelCase) -> tuple[str, ...]:
     return tuple(remarks)
 
 
-def _next_step(case: PanelCase) -> tuple[str, str]:
-    """Return what to do after a rejection, and any code that does it."""
-    panel = case.panel
-    (clustered, differenced, already_robust), count = panel.refits, len(panel.entity_labels)
-    step, code = "Cluster the standard errors by entity", clustered
-    if count < _FEW_ENTITIES:
-        step += f", though with {count} entities they will be rough"
-    if already_robust:
-        step, code = "The fit's standard errors already allow for this", None
-    slope = -0.5 if case.wooldridge is None or panel.differenced else case.wooldridge.slope
-    if slope > _NEAR_RANDOM_WALK and case.test.acf[0] > 0:
-        better = "The errors are close to a random walk, so a fit in first differences is better"
-        if differenced is None:
-            step = f"{better}. In levels: {step[0].lower()}{step[1:]}"
-        else:
-            step, code = f"{step}. {better}", differenced
-    return (f"{step}.", "") if code is None else (f"{step}:", code)
+def next_step(case: PanelCase, findings: Findings) -> Advice:
+    """Return the advice, unless something that puts the verdict in doubt must be mended first."""
+    if findings.outcome != "inconclusive":
+        return case.advice
+    # What is left is shared shocks in a short panel, for which the advice has the code.
+    if case.panel.cautions or findings.doubts or case.panel.model is None:
+        return Advice("Follow the note below.")
+    return case.advice
 
 
 def about(standardized: StandardizedPanel, lags: int) -> Rows:
@@ -244,16 +264,21 @@ def about(standardized: StandardizedPanel, lags: int) -> Rows:
     )
     balance = "" if len(panel.resid) == len(entities) * len(periods) else ", unbalanced"
     tested = "residuals" if panel.model else "values"
-    tested = "weighted " * bool(np.ptp(panel.root_weights) > 1e-9) + tested
-    tested += " in first differences" * panel.differenced
-    slopes = "the regressors" * bool(standardized.fitted.common.size)
-    fitted = [_OWN_TERMS[panel.own_kind], "time effects" * panel.time_effects, slopes]
+    if np.ptp(panel.root_weights) > 1e-9:
+        tested = f"weighted {tested}"
+    if panel.differenced:
+        tested += " in first differences"
+    fitted = [_OWN_TERMS[panel.own_kind]] if panel.own.size else []
+    if panel.time_effects:
+        fitted.append("time effects")
+    if standardized.fitted.common.size:
+        fitted.append("the regressors")
     count, units = cluster_count(standardized, lags), "dates" if cluster == "date" else "entities"
     return [
         ("Entities", f"{len(entities):,}{entity}"),
         ("Periods", f"{len(periods):,}{time}, {first} to {last}{balance}"),
         ("Tested", f"{standardized.nobs:,} {tested}"),
-        ("Allowed for", format_list([each for each in fitted if each] or ["no estimation"])),
+        ("Allowed for", format_list(fitted or ["no estimation"])),
         ("Clusters", f"{count:,} {units}; {_ASSUMES[cluster]}"),
     ]
 
@@ -265,7 +290,7 @@ def subject(panel: PanelExpansion) -> str:
 
 def null_hypothesis(panel: PanelExpansion, lags: int) -> str:
     """Return the null, which for a fit in differences is about the differenced errors."""
-    what = " of the differenced errors" * panel.differenced
+    what = " of the differenced errors" if panel.differenced else ""
     return f"H_0: no autocorrelation{what} within entities at {format_lags(1, lags)}"
 
 
@@ -278,18 +303,21 @@ def compose(case: PanelCase, findings: Findings, reading: Reading, marked: Mask)
     elif case.rejects:
         evidence = f"at {format_lag_set((np.flatnonzero(marked) + 1).tolist())}"
     tests = [Comparison("Panel omnibus (unpublished)", test.pvalue, "gives the verdict above")]
-    if case.wooldridge is not None:
+    if case.standardized.by_wooldridge:
+        tests = [tests[0]._replace(label=f"Wooldridge, F = {test.statistic:.4g}")]
+    elif case.wooldridge is not None:
         label = f"Wooldridge, F = {case.wooldridge.statistic:.4g}"
-        variant = f"as plm's pwfdtest(h0='{'fd' if panel.differenced else 'fe'}')"
-        tests.append(Comparison(label, case.wooldridge.pvalue, variant))
+        form = "of the fit's own differences" if panel.differenced else "differences, no intercept"
+        tests.append(Comparison(label, case.wooldridge.pvalue, form))
     said = [reading.meaning]
     if panel.differenced and not case.rejects:
         said[0] += " Uncorrelated differences mean that the errors in levels are a random walk."
-    step, code = _next_step(case) if case.rejects else ("Nothing here calls for a change.", "")
-    if findings.outcome == "inconclusive":
-        step, code = "Follow the note below.", ""
-    elif case.wooldridge is not None and (case.wooldridge.pvalue <= case.signif) != case.rejects:
-        said.append(_disagreement(case))
+    if findings.outcome != "inconclusive" and not case.rejects and tests[-1].pvalue <= case.signif:
+        said.append(
+            "Wooldridge's test rejects, but it also does so when the variance changes over time, "
+            "when entities share shocks, or when a few entities dominate."
+        )
+    step, code, _ = next_step(case, findings)
     return Report(
         subject(panel),
         (Verdict("Autocorrelation", findings.outcome, test.pvalue, evidence),),
@@ -298,14 +326,4 @@ def compose(case: PanelCase, findings: Findings, reading: Reading, marked: Mask)
         tuple(said),
         step,
         code,
-    )
-
-
-def _disagreement(case: PanelCase) -> str:
-    if case.rejects:
-        return "Wooldridge's test misses this. It looks only at neighbouring differences."
-    return (
-        "Wooldridge's test rejects, but it also does so when the variance changes over time, when "
-        "entities share shocks, or when a few entities dominate. Clustered standard errors are "
-        "safe in either case."
     )

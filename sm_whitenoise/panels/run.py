@@ -1,6 +1,7 @@
 """The calls that take a panel: one test, a correlogram, and the check."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from sm_whitenoise.methods.core.by_lag import LagEvidence
 from sm_whitenoise.numerics import Mask
 from sm_whitenoise.panels import report as wording
 from sm_whitenoise.panels.clusters import standardize_panel
-from sm_whitenoise.panels.omnibus import PanelOmnibus, run_test, seasons
+from sm_whitenoise.panels.omnibus import PanelOmnibus, PanelWooldridge, run_test, seasons
 from sm_whitenoise.panels.reading.keys import check_panel_choice
 from sm_whitenoise.panels.reading.reader import expand_panel, knows_its_panel
 from sm_whitenoise.panels.trace import entity_trace
@@ -27,7 +28,7 @@ from sm_whitenoise.results.panels import BandPanel
 from sm_whitenoise.statistics.classical import ClassicalTest
 from sm_whitenoise.support.arguments import check_flags
 
-Arguments = Mapping[str, Any]
+CallArguments = Mapping[str, Any]
 
 _OWN_DRAWS = "whose draws flip the signs of whole dates or entities"
 # Each option that a panel has no use for: the values that change nothing, and the reason.
@@ -54,12 +55,17 @@ class _Tested(NamedTuple):
     evidence: LagEvidence
     marked: Mask
 
+    def advised(self) -> "_Tested":
+        """Return the same test, with the cautions of its next step after its own."""
+        cautions = self.findings.cautions + wording.next_step(self.case, self.findings).cautions
+        return self._replace(findings=self.findings._replace(cautions=cautions))
+
     @property
     def notes(self) -> tuple[str, ...]:
         return self.findings.cautions + self.findings.notes
 
 
-def is_panel_call(arguments: Arguments) -> bool:
+def is_panel_call(arguments: CallArguments) -> bool:
     """Return whether a public function's arguments ask for the test of a panel."""
     data, panel = arguments["data"], arguments["panel"]
     check_panel_choice(panel)
@@ -69,14 +75,16 @@ def is_panel_call(arguments: Arguments) -> bool:
     return knows_its_panel(data, correct=arguments["correct"]) and not has_registered_adapter(data)
 
 
-def panel_test(arguments: Arguments) -> WhiteNoiseTestResults:
+def panel_test(arguments: CallArguments) -> WhiteNoiseTestResults:
     """Return the result of `whitenoise_test` on a panel."""
     tested = _tested(arguments)
+    if tested.case.rejects:
+        tested = tested.advised()
     warn(tested.findings.cautions)
     return _result(tested, wording.read(tested.case, tested.findings))
 
 
-def panel_correlogram(arguments: Arguments) -> Correlogram:
+def panel_correlogram(arguments: CallArguments) -> Correlogram:
     """Return the result of `correlogram` on a panel."""
     tested = _tested(arguments)
     standardized, test = tested.case.standardized, tested.case.test
@@ -97,15 +105,16 @@ def panel_correlogram(arguments: Arguments) -> Correlogram:
     )
 
 
-def panel_check(arguments: Arguments) -> ResidualCheck:
+def panel_check(arguments: CallArguments) -> ResidualCheck:
     """Return the result of `check_residuals` on a panel."""
-    tested = _tested(arguments)
+    tested = _tested(arguments).advised()
     case, rival = tested.case, tested.case.wooldridge
     reading = wording.read(case, tested.findings)
     report = wording.compose(case, tested.findings, reading, tested.marked)
-    classical = (
-        [] if rival is None else [ClassicalTest("wooldridge", rival.statistic, rival.pvalue, 1)]
-    )
+    classical = []
+    if rival is not None:
+        classical.append(ClassicalTest("wooldridge", rival.statistic, rival.pvalue, 1))
+    notes = tested.notes if case.standardized.by_wooldridge else (*tested.notes, wording.NO_SQUARES)
     frame, title = lag_frame(tested.evidence, None), report.verdicts[0].title
     warn(tested.findings.cautions)
     return ResidualCheck(
@@ -113,24 +122,26 @@ def panel_check(arguments: Arguments) -> ResidualCheck:
         squares=None,
         published=None,
         classical=classical_frame(classical),
-        notes=(*tested.notes, wording.NO_SQUARES),
+        notes=notes,
         _report=report,
         _trace=entity_trace(case.panel, case.standardized.resid),
         _bands=(BandPanel(title, frame, tested.marked, None, case.standardized.nobs, case.signif),),
     )
 
 
-def _tested(arguments: Arguments) -> _Tested:
+def _tested(arguments: CallArguments) -> _Tested:
     options = _options(arguments)
     panel = expand_panel(arguments["data"], arguments["panel"], options.demean)
     standardized, signif = standardize_panel(panel), float(options.signif)
+    if standardized.by_wooldridge:
+        options = replace(options, method=PanelWooldridge(**vars(options.method)))
     test, evidence = run_test(standardized, options.method, signif)
     case = wording.PanelCase(standardized, test, signif)
     marked = marked_cells(test, evidence, signif, seasons(standardized, options.method).periods)
     return _Tested(options, case, wording.find(case), evidence, marked)
 
 
-def _options(arguments: Arguments) -> Options[PanelOmnibus]:
+def _options(arguments: CallArguments) -> Options[PanelOmnibus]:
     for name, (harmless, reason) in _UNUSED.items():
         value = arguments.get(name, harmless[0])
         if np.ndim(value) or value not in harmless:

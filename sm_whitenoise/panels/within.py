@@ -33,13 +33,15 @@ class Within(NamedTuple):
     """Weighted residuals (n,) with unit mean square, and orthonormal bases of what was fitted.
 
     ``own`` (n, k) is orthonormal within each entity, and ``common`` (n, p) over all rows.
-    ``informative`` (entities,) marks those that are long enough to say anything.
+    ``informative`` (entities,) marks those that are long enough to say anything. What is left of
+    the regressors is ``common @ loadings``, in which an absorbed one has a column of zeros.
     """
 
     resid: Array
     own: Array
     common: Array
     informative: Mask
+    loadings: Array
 
 
 def within(panel: PanelExpansion) -> Within:
@@ -58,16 +60,18 @@ def within(panel: PanelExpansion) -> Within:
         # Dummies for the dates would leave a trace, since the turns are not exact.
         undated = less_group_means(before, panel.period, panel.root_weights)
         after[:, _lengths(undated) <= _ABSORBED * _lengths(before)] = 0.0
-    balanced = len(after) == len(panel.entity_labels) * len(panel.places)
-    for _ in range(panel.time_effects * (1 if balanced else _TURNS)):
-        after = less_group_means(after, panel.period, panel.root_weights)
-        after = less_group_fits(after, own, panel.entity)
+        balanced = len(after) == len(panel.entity_labels) * len(panel.places)
+        for _ in range(1 if balanced else _TURNS):
+            after = less_group_means(after, panel.period, panel.root_weights)
+            after = less_group_fits(after, own, panel.entity)
     common = surviving_basis(before[:, 1:], after[:, 1:])
     resid = after[:, 0] - common @ (after[:, 0] @ common)
     check_variation_within(resid, before[:, 0])
     ranks = np.rint(np.bincount(panel.entity, np.einsum("tk,tk->t", own, own)))
     informative = np.bincount(panel.entity) >= least_rows(ranks)
-    return Within(resid / np.sqrt(np.mean(resid**2)), own, common, informative)
+    loadings = common.T @ after[:, 1:]
+    loadings[:, _lengths(loadings) <= _ABSORBED * _lengths(before[:, 1:])] = 0.0
+    return Within(resid / np.sqrt(np.mean(resid**2)), own, common, informative, loadings)
 
 
 def least_rows(terms: Array | int) -> Array:
@@ -109,7 +113,7 @@ class CorrectedProducts:
     """
 
     def __init__(self, fitted: Within, entity: Array) -> None:
-        resid, own, common, _ = fitted
+        resid, own, common = fitted.resid, fitted.own, fitted.common
         variances, squares = _Variances(own, entity), resid**2
         # A first estimate of the variances is enough for the small effect of the common slopes.
         leverage = np.einsum("tk,tk->t", common, common)

@@ -96,6 +96,8 @@ TIMES = {
     "ordered categories": pd.Categorical(WAVES, WAVES, ordered=True),
     "months as digits": MONTHS.strftime("%Y%m").astype(int),
     "trading days": pd.bdate_range("2024-01-04", periods=8),
+    "uneven weeks": [f"week {step}" for step in (0, 2, 4, 8, 12, 26, 52, 104)],
+    "quarters before years": [f"Q{step % 4 + 1}{2010 + step // 4}" for step in range(3, 11)],
     "uneven years": [1950, 1961, 1970, 1981, 1987, 2001, 2011, 2022],
 }
 
@@ -106,8 +108,31 @@ def test_times_of_every_kind_are_put_in_order(name):
     entity, step = (each.ravel()[order] for each in np.indices(VALUES.shape))
     result = whitenoise_test(VALUES.ravel()[order], panel=(entity, pd.Index(TIMES[name])[step]))
     assert result.statistic == pytest.approx(whitenoise_test(stacked(VALUES), panel=True).statistic)
-    is_uneven = name in ("months as digits", "trading days", "uneven years")
+    is_uneven = name in ("months as digits", "trading days", "uneven weeks", "uneven years")
     assert any("unevenly spaced" in note for note in result.notes) == is_uneven
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        [f"FY{year % 100:02d}" for year in range(96, 104)],
+        np.arange(96, 104) % 100,
+        MONTHS.strftime("%m%Y"),
+        MONTHS.strftime("%m%Y").astype(int),
+        MONTHS.strftime("%m%Y").astype(float),
+        MONTHS.strftime("%m%y"),
+        MONTHS.strftime("%d%m%Y").astype(int),
+        [f"Q{step % 4 + 1}{10 + step // 4}" for step in range(8)],
+    ],
+    ids=lambda times: repr(times[0]),
+)
+def test_digits_that_may_be_a_code_are_refused_until_they_are_given_an_order(times):
+    entity, step = (each.ravel() for each in np.indices(VALUES.shape))
+    with pytest.raises(WhiteNoiseError, match="cannot be put in order"):
+        whitenoise_test(VALUES.ravel(), panel=(entity, np.asarray(times)[step]))
+    ordered = pd.Categorical.from_codes(step, times, ordered=True)
+    result = whitenoise_test(VALUES.ravel(), panel=(entity, ordered))
+    assert result.statistic == pytest.approx(whitenoise_test(stacked(VALUES), panel=True).statistic)
 
 
 def test_a_period_that_no_entity_has_is_a_gap():
@@ -210,7 +235,10 @@ def with_year(year):
         (with_year(DATA["year"]), ("Firm", "year"), "names 'Firm', which is no column"),
         (DATA["y"], True, "index of two levels"),
         (DATA["y"].to_numpy(), (DATA["firm"][1:], DATA["year"]), "has 319 values"),
-        (stacked(VALUES[:, :3]), True, "too short.*needs 4"),
+        (stacked(VALUES[:, :2]), True, "too short.*longest has 2 rows"),
+        (stacked(VALUES[:7, :3]), True, "too short.*at least 8 with three"),
+        (stacked(np.eye(60, 30) * (np.arange(30) < 9)), True, "too few events.*9 of the 1,800"),
+        (stacked(np.eye(60, 8) + np.eye(60, 8, 6)), True, "too few events.*10 of the 480"),
         (stacked(VALUES[:5]), True, "too few clusters.*5 entities"),
         (stacked(VALUES.reshape(1, -1)), True, "one entity"),
         (stacked(VALUES[:, :1] + 0 * VALUES), True, "Nothing varies within an entity"),

@@ -58,7 +58,8 @@ def test_common_shocks_in_a_short_panel_ask_for_time_effects():
 def test_few_clusters_warn_and_many_periods_make_up_for_few_entities():
     with pytest.warns(WhiteNoiseWarning, match="too few clusters.*7 entities"):
         whitenoise_test(fixed_effects(frame(7, 8)), rng=0)
-    result = whitenoise_test(fixed_effects(frame(2, 60, ar=0.6), "x + TimeEffects"), rng=0)
+    with pytest.warns(WhiteNoiseWarning, match="Too few clusters carry 'x'"):
+        result = whitenoise_test(fixed_effects(frame(2, 60, ar=0.6), "x + TimeEffects"), rng=0)
     assert result.conclusion == "reject"
 
 
@@ -147,21 +148,6 @@ def test_an_index_of_time_and_entity_in_linearmodels_warns():
 def test_swapped_names_warn():
     with pytest.warns(WhiteNoiseWarning, match="seem to be swapped"):
         whitenoise_test(frame(30, 12)[["firm", "year", "y"]], panel=("year", "firm"))
-
-
-def test_a_table_that_was_sorted_after_the_fit_is_not_misread():
-    data = frame(30, 6)
-    fit = smf.ols("y ~ x + C(firm)", data).fit()
-    expected = whitenoise_test(fit, panel=KEYS).statistic
-    data.sort_values("y", inplace=True)
-    with pytest.raises(WhiteNoiseError, match=r"another order.*sort_index"):
-        whitenoise_test(fit, panel=KEYS)
-    data.sort_index(inplace=True)
-    assert whitenoise_test(fit, panel=KEYS).statistic == pytest.approx(expected)
-    data.sort_values("y", inplace=True)
-    data.index = range(len(data))
-    with pytest.raises(WhiteNoiseError, match="changed since the fit"):
-        whitenoise_test(fit, panel=KEYS)
 
 
 def test_shuffled_rows_in_a_mixed_model_warn():

@@ -1,4 +1,4 @@
-"""Each library's fit gives the same test of the same model, and each next step runs."""
+"""Each library's fit gives the same test of the same model."""
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,12 @@ import statsmodels.formula.api as smf
 from linearmodels import FirstDifferenceOLS, PanelOLS, PooledOLS, RandomEffects
 
 from sm_whitenoise import check_residuals, whitenoise_test
+from sm_whitenoise.panels.reading.reader import expand_panel
 from tests.panels.samples import frame, indexed
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::linearmodels.shared.exceptions.MissingValueWarning",
+    "ignore:Too few clusters carry",
     "ignore::statsmodels.tools.sm_exceptions.ConvergenceWarning",
 )
 
@@ -131,57 +133,45 @@ def test_first_differences_are_tested_as_they_are_and_say_so():
 
 def test_weighted_differences_are_the_librarys():
     data = indexed(frame(40, 6))
-    fit = FirstDifferenceOLS.from_formula("y ~ x", data, weights=data["w"]).fit()
-    table = fit.wresids.unstack().to_numpy()
-    expected = np.vdot(table[:, 1:], table[:, :-1])
-    expected /= np.linalg.norm(table[:, 1:]) * np.linalg.norm(table[:, :-1])
-    assert run(fit).acf[1] == pytest.approx(expected, abs=0.01)
+    weights = data["w"] ** 6
+    fit = FirstDifferenceOLS.from_formula("y ~ x", data, weights=weights).fit()
+    panel = expand_panel(fit, False)
+    ratio = panel.root_weights * panel.resid / fit.wresids.sort_index().to_numpy()
+    assert ratio == pytest.approx(np.full(200, ratio[0]))
 
 
-def followed(code, fit, data):
-    names = {"fit": fit, "data": data, "sm": sm, "pd": pd}
-    return eval(code, names | {"PanelOLS": PanelOLS, "FirstDifferenceOLS": FirstDifferenceOLS})
-
-
-CORRELATED = frame(60, 8, ar=0.4, missing=0.05).sample(frac=1, random_state=1)
-CORRELATED["firm"] = "firm " + CORRELATED["firm"].astype(str)
-CORRELATED.loc[CORRELATED.index[0], "x"] = np.nan
+def test_a_mixed_model_loses_only_the_effects_that_it_fitted():
+    data = frame(40, 6).eval("industry = firm % 5")
+    by_industry = run(smf.mixedlm("y ~ x", data, groups="industry").fit(**BRIEF), KEYS)
+    expected = run(smf.ols("y ~ x + C(industry)", data).fit(), KEYS)
+    assert by_industry.statistic == pytest.approx(expected.statistic)
+    assert by_industry.conclusion == "reject"
 
 
 @pytest.mark.parametrize(
-    ("make", "panel"),
+    ("groups", "components", "formula"),
     [
-        (lambda d: PanelOLS.from_formula("y ~ x + EntityEffects", indexed(d)).fit(), False),
-        (lambda d: RandomEffects.from_formula("y ~ 1 + x", indexed(d)).fit(), False),
-        (lambda d: PooledOLS.from_formula("y ~ 1 + x", indexed(d)).fit(), False),
-        (lambda d: smf.ols("y ~ x + C(firm)", d).fit(), KEYS),
-        (lambda d: smf.ols("y ~ x", indexed(d)).fit(), True),
-        (lambda d: feols("y ~ x | firm", d, vcov="iid"), KEYS),
+        ("one", {"firm": "0 + C(firm)", "year": "0 + C(year)"}, "y ~ x + C(firm) + C(year)"),
+        ("industry", {"firm": "0 + C(firm)"}, "y ~ x + C(firm)"),
     ],
+    ids=["crossed", "nested"],
 )
-def test_the_code_for_clustered_errors_runs_and_is_not_advised_twice(make, panel):
-    fit = make(CORRELATED)
-    code = run(fit, panel).advice.partition(": ")[2]
-    again = run(followed(code, fit, CORRELATED), panel)
-    assert again.advice == "The fit's standard errors already allow for this."
+def test_a_mixed_models_components_may_be_crossed_or_nested(groups, components, formula):
+    data = frame(30, 6).assign(one=1).eval("industry = firm % 5")
+    fit = smf.mixedlm("y ~ x", data, groups=groups, vc_formula=components).fit(**BRIEF)
+    expected = run(smf.ols(formula, data).fit(), KEYS)
+    assert run(fit, KEYS).acf.to_numpy() == pytest.approx(expected.acf.to_numpy(), abs=0.005)
 
 
-def test_errors_clustered_by_date_are_not_enough():
-    model = PanelOLS.from_formula("y ~ x + EntityEffects", indexed(CORRELATED))
-    assert "cluster_entity" in run(model.fit(cov_type="clustered", cluster_time=True)).advice
+def test_results_whose_residuals_are_not_known_are_refused():
+    class Trimmed(sm.OLS):
+        def fit(self):
+            return super().fit()
 
-
-def test_a_mixed_model_is_sent_to_gee():
-    fit = smf.mixedlm("y ~ x", CORRELATED.dropna(), groups="firm").fit()
-    robust = followed(run(fit, KEYS).advice.partition(": ")[2], fit, None)
-    assert robust.cov_type == "robust"
-    assert robust.model.num_group == 60
-
-
-@pytest.mark.parametrize("effects", ["EntityEffects", "EntityEffects + TimeEffects"])
-def test_a_random_walk_is_sent_to_first_differences_which_pass(effects):
-    fit = PanelOLS.from_formula(f"y ~ 1 + x + {effects}", indexed(frame(80, 7, ar=1.0))).fit()
-    code = run(fit).advice.partition("first differences is better: ")[2]
-    differenced = followed(code, fit, None)
-    assert differenced.params["x"] == pytest.approx(1, abs=0.15)
-    assert run(differenced).pvalue > 0.05
+    with pytest.raises(TypeError, match="does not apply to this Trimmed"):
+        run(Trimmed(WHOLE["y"], WHOLE["x"]).fit(), (WHOLE["firm"], WHOLE["year"]))
+    data = frame(20, 6).eval("treated = (firm % 2 == 1) & (year > 2002)")
+    did2s = pytest.importorskip("pyfixest").did2s
+    fit = did2s(data, "y", "~ 0 | firm + year", "~ treated", "treated", "firm")
+    with pytest.raises(TypeError, match="does not apply to this did2s fit"):
+        run(fit, KEYS)

@@ -31,7 +31,7 @@ def products(values, design, common=None):
     own = group_bases(design, entity, 1e-10, rescale=True)
     common = np.empty((len(values), 0)) if common is None else common
     resid = literal.annihilator(np.hstack([design, common])) @ values
-    corrected = CorrectedProducts(Within(resid, own, common, np.ones(1, dtype=bool)), entity)
+    corrected = CorrectedProducts(Within(resid, own, common, np.ones(1, dtype=bool), None), entity)
     table, pairs = np.zeros((len(values), len(values))), np.tril_indices(len(values), -1)
     table[pairs] = corrected(*pairs)
     return table

@@ -1,7 +1,6 @@
 """From a fit's rows to a panel: sort them, and find out which effects were fitted."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,16 +10,18 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.groups import (
     group_bases,
+    group_sums,
     is_constant_within,
     less_group_fits,
     less_group_means,
 )
 from sm_whitenoise.panels.expansion import PanelExpansion, Refits
 from sm_whitenoise.panels.reading.doubts import lagged_outcome_cautions, other_effects_cautions
-from sm_whitenoise.panels.reading.fits import Rows
-from sm_whitenoise.panels.reading.keys import Key
+from sm_whitenoise.panels.reading.fits import PanelRows
+from sm_whitenoise.panels.reading.keys import Keys, is_same_grouping
 from sm_whitenoise.panels.reading.periods import read_periods
 from sm_whitenoise.panels.within import check_variation_within, surviving_basis
+from sm_whitenoise.support.limits import MAX_CELLS, check_size
 
 # Residuals count as orthogonal to a term if their mean squared t-ratio on it is below this.
 _ORTHOGONAL = 1e-7
@@ -32,20 +33,11 @@ _BARE = (
 )
 
 
-class Keys(NamedTuple):
-    """The entity and the time of each row, and what to say about how they were found."""
-
-    entity: Key
-    time: Key
-    notes: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
-
-
-def assemble(rows: Rows, keys: Keys, demean: bool) -> PanelExpansion:
+def assemble(rows: PanelRows, keys: Keys, refits: Refits, demean: bool) -> PanelExpansion:
     """Return the panel of these rows. ``demean`` says whether bare values lose their means."""
     if rows.outcome is not None:
         check_imperfect(rows.resid, np.abs(rows.outcome) + np.abs(rows.outcome - rows.resid))
-    panel, order = _sorted(rows, keys)
+    panel, order = _sorted(rows, keys, refits)
     outcome = None if rows.outcome is None else rows.outcome[order]
     steps = len(order) - len(panel.entity_labels)
     if rows.differences is None and len(panel.pairs(1)[0]) < _FEW_NEIGHBOURS * steps:
@@ -70,16 +62,16 @@ def assemble(rows: Rows, keys: Keys, demean: bool) -> PanelExpansion:
     if rows.random_terms is None and panel.own.size:
         panel = _with_own_regressors(_with_own_trends(panel))
     time_effects = _among(levels.period, absorbed) or _sums_vanish(panel, panel.period)
-    panel = replace(panel, time_effects=time_effects, refits=_refits(rows, levels, order))
-    cautions = other_effects_cautions(panel, absorbed)
+    panel = replace(panel, time_effects=time_effects)
+    cautions = rows.cautions + other_effects_cautions(panel, absorbed)
     if outcome is not None and (panel.own.size or panel.differenced):
-        cautions += lagged_outcome_cautions(levels, outcome, rows.regressor_names)
+        cautions += lagged_outcome_cautions(levels, outcome)
     return replace(panel, notes=keys.notes + panel.notes, cautions=keys.cautions + cautions)
 
 
-def _sorted(rows: Rows, keys: Keys) -> tuple[PanelExpansion, Array]:
+def _sorted(rows: PanelRows, keys: Keys, refits: Refits) -> tuple[PanelExpansion, Array]:
     """Return the rows as a pooled panel, and the positions from which they were taken."""
-    period, period_labels, places, notes = read_periods(*keys.time)
+    period, period_labels, places, notes = read_periods(keys.time.codes, keys.time.labels)
     cells = keys.entity.codes * len(places) + period
     order = np.argsort(cells, kind="stable")
     weights = np.ones(len(order)) if rows.weights is None else rows.weights
@@ -114,7 +106,8 @@ def _sorted(rows: Rows, keys: Keys) -> tuple[PanelExpansion, Array]:
         differenced=False,
         model=rows.model,
         name=rows.name,
-        refits=Refits(),
+        refits=refits,
+        regressor_names=rows.regressor_names,
         notes=notes,
     )
     return panel, order
@@ -129,7 +122,11 @@ def _by_own_visits(panel: PanelExpansion) -> PanelExpansion:
         "however far apart they are."
     )
     labels = pd.Index(places + 1, name="row in its entity")
-    return replace(panel, period=visit, places=places, period_labels=labels, notes=(note,))
+    # The code would give a dummy to each of those times.
+    refits = panel.refits._replace(with_time_effects="")
+    return replace(
+        panel, period=visit, places=places, period_labels=labels, refits=refits, notes=(note,)
+    )
 
 
 def _differenced(levels: PanelExpansion, reported: Array) -> PanelExpansion:
@@ -164,14 +161,32 @@ def _with_means(panel: PanelExpansion) -> PanelExpansion:
 
 
 def _with_random_terms(panel: PanelExpansion, terms: Array, groups: Array) -> PanelExpansion:
+    """Take each group's random coefficients on the ``terms`` (n, k) as if they were fixed.
+
+    One that concerns a single entity is that entity's own. Any other becomes a common regressor.
+    """
+    groups = pd.factorize(groups)[0]
     if not is_constant_within(panel.entity, groups):
         raise WhiteNoiseError(
             "An entity that panel= names has rows in several of the model's groups, so its random "
             "effects cannot be removed. Name entities that each lie within one group."
         )
-    if terms.shape[1] == 1 and not np.ptp(terms):
+    first_rows = np.searchsorted(panel.entity, np.arange(len(panel.entity_labels)))
+    # These are (entities, k) and (groups, k): whether a term is in use, and by how many entities.
+    in_use = group_sums(np.abs(terms), panel.entity) > 0
+    is_shared = group_sums(in_use.astype(float), groups[first_rows]) > 1
+    group, term = np.nonzero(is_shared)
+    remedy = "Name the model's groups as the entities, or fit a sample of the groups."
+    check_size("Rows times shared random effects", len(terms) * len(term), MAX_CELLS, remedy)
+    shared = (groups[:, None] == group) * terms[:, term]
+    regressors = np.column_stack([panel.regressors, shared])
+    panel = replace(panel, regressors=regressors, random_effects=True)
+    own = group_bases(np.where(is_shared[groups], 0.0, terms), panel.entity, 1e-10, rescale=True)
+    if not own.size:
+        return panel
+    if own.shape[1] == 1 and own.all() and np.allclose(less_group_means(own, panel.entity), 0):
         return _with_means(panel)
-    return replace(panel, own=terms, own_kind="slopes")
+    return replace(panel, own=own, own_kind="slopes")
 
 
 def _with_own_trends(panel: PanelExpansion) -> PanelExpansion:
@@ -210,16 +225,4 @@ def _sums_vanish(panel: PanelExpansion, group: Array, term: Array | float = 1.0)
 
 def _among(key: Array, effects: list[Array]) -> bool:
     """Return whether one of the sets of effects divides the rows exactly as the key does."""
-    return any(is_constant_within(key, each) and is_constant_within(each, key) for each in effects)
-
-
-def _refits(rows: Rows, levels: PanelExpansion, order: Array) -> Refits:
-    if rows.library is None:
-        return Refits()
-    clustered, differenced, clusters, kernel = rows.library
-    # A fit in differences has clusters for fewer rows, and they are the entities or hold them.
-    robust = kernel or any(
-        len(each) != len(rows.resid) or is_constant_within(levels.entity, each[order])
-        for each in clusters
-    )
-    return Refits(clustered(levels.entity_labels.name), differenced, robust)
+    return any(is_same_grouping(key, each) for each in effects)

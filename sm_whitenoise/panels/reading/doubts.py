@@ -12,19 +12,19 @@ from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.groups import less_group_means
 from sm_whitenoise.numerics.linalg import column_peaks
 from sm_whitenoise.panels.expansion import PanelExpansion
-from sm_whitenoise.panels.reading.keys import Key, Source, likeness_to_time
+from sm_whitenoise.panels.reading.keys import Key, RowOrigin, likeness_to_time
 from sm_whitenoise.panels.reading.periods import read_periods
 
+# A few thousand rows show a lagged outcome as well as all do, and few models go past four lags.
 _ROWS_COMPARED, _LAGS_COMPARED = 5000, 4
+# Two columns with a larger correlation than this are the same, but for rounding.
 _SAME = 0.999
 # A bias of this many standard errors lifts a rejection rate of 5% to about 6%.
 _HARMFUL_BIAS = 0.3
 _TIME_NAMES = ("time", "t", "date", "year", "period", "wave", "visit", "day", "days", "week")
 
 
-def lagged_outcome_cautions(
-    panel: PanelExpansion, outcome: Array, names: Sequence[str]
-) -> tuple[str, ...]:
+def lagged_outcome_cautions(panel: PanelExpansion, outcome: Array) -> tuple[str, ...]:
     """Warn of a regressor that repeats earlier values of the ``outcome`` (n,).
 
     Changes are compared, less each date's mean, since a library may have removed the effects.
@@ -44,8 +44,9 @@ def lagged_outcome_cautions(
     for known, values in candidates:
         column = _matching_column(changes[known], values[known], panel.period[later[known]])
         if column is not None:
+            name = panel.regressor_names[column]
             return (
-                f"The regressor {names[column]!r} is a lagged outcome. With entity effects, or in "
+                f"The regressor {name!r} is a lagged outcome. With entity effects, or in "
                 "differences, its coefficient is biased (Nickell, 1981), so the test can reject "
                 "even if the errors are uncorrelated; the shorter the panel, the more often. Fit "
                 "the model by Arellano and Bond's GMM and use their test, or leave the lag out.",
@@ -99,10 +100,10 @@ def swapped_cautions(entity: Key, time: Key, *, by_the_fit: bool) -> tuple[str, 
     )
 
 
-def row_order_cautions(source: Source, entity: Array) -> tuple[str, ...]:
+def row_order_cautions(origin: RowOrigin, entity: Array) -> tuple[str, ...]:
     """Warn if rows that are taken in their own order have times beside them that say otherwise."""
-    for name, values in _possible_times(source):
-        values = values[source.kept] if len(values) == len(source.kept) else values
+    for name, values in _possible_times(origin):
+        values = values[origin.kept] if len(values) == len(origin.kept) else values
         if len(values) != len(entity) or values.hasnans:
             continue
         try:
@@ -117,15 +118,15 @@ def row_order_cautions(source: Source, entity: Array) -> tuple[str, ...]:
     return ()
 
 
-def _possible_times(source: Source) -> Iterator[tuple[str, Any]]:
+def _possible_times(origin: RowOrigin) -> Iterator[tuple[str, Any]]:
     """Yield the columns and the index levels that are dates, or have the name of a time."""
     candidates: list[Any] = []
     dated: tuple[Hashable, ...] = ()
-    if source.frame is not None:
-        candidates = [pd.Index(values, name=name) for name, values in source.frame.items()]
-        dated = frame_times(source.frame).columns
-    if source.index is not None:
-        candidates += map(source.index.get_level_values, range(source.index.nlevels))
+    if origin.frame is not None:
+        candidates = [pd.Index(values, name=name) for name, values in origin.frame.items()]
+        dated = frame_times(origin.frame).columns
+    if origin.index is not None:
+        candidates += map(origin.index.get_level_values, range(origin.index.nlevels))
     for values in candidates:
         is_date = isinstance(values, pd.DatetimeIndex | pd.PeriodIndex) or values.name in dated
         if is_date or str(values.name).lower() in _TIME_NAMES:

@@ -1,5 +1,6 @@
 """The rows of each library's fit to a panel, in the library's own order."""
 
+import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,18 +8,33 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters.common.fits import check_estimates, class_paths
-from sm_whitenoise.adapters.common.model_rows import dropped_rows, row_labels
+from sm_whitenoise.adapters.common.model_rows import (
+    dropped_rows,
+    formula_frame,
+    row_labels,
+    text_column_cautions,
+)
 from sm_whitenoise.adapters.data.frames import in_pandas
 from sm_whitenoise.adapters.data.values import as_floats
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.panels.reading import libraries
-from sm_whitenoise.panels.reading.keys import PanelChoice, Source, named_values
+from sm_whitenoise.panels.reading.keys import (
+    PanelChoice,
+    RowOrigin,
+    first_few,
+    for_rows_in_use,
+    named_values,
+)
 from sm_whitenoise.support.limits import MAX_CELLS, check_size
+
+_MOST_COLUMNS_SHOWN = 6
+_MIXED_LOSES_COLUMNS = (
+    "With missing='drop', a MixedLM keeps only the columns of its formula. For any other,"
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Rows:
+class PanelRows:
     """What a fit says of its n rows. No array is multiplied by the weights.
 
     ``resid`` (n,) may still hold the effects. ``absorbed`` holds the groups (n,) of each set of
@@ -29,7 +45,7 @@ class Rows:
 
     resid: Array
     regressors: Array
-    source: Source
+    origin: RowOrigin
     outcome: Array | None = None
     weights: Array | None = None
     regressor_names: tuple[str, ...] = ()
@@ -41,10 +57,10 @@ class Rows:
     index_is_panel: bool = False
     model: str | None = None
     name: str | None = None
-    library: libraries.Library | None = None
+    cautions: tuple[str, ...] = ()
 
 
-def linearmodels_rows(fit: Any) -> Rows:
+def linearmodels_rows(fit: Any) -> PanelRows:
     """Read PanelOLS, RandomEffects, PooledOLS or FirstDifferenceOLS.
 
     Only the ``resids`` of PanelOLS and PooledOLS are y less all that was fitted. Those of
@@ -58,7 +74,10 @@ def linearmodels_rows(fit: Any) -> Rows:
     absorbed = []
     if "PanelOLS" in kinds:
         resid = np.asarray(fit.resids, dtype=float)
-        absorbed = [entity] * model.entity_effects + [time] * model.time_effects
+        if model.entity_effects:
+            absorbed.append(entity)
+        if model.time_effects:
+            absorbed.append(time)
         if model.other_effects:
             absorbed += list(model._other_effect_cats.values2d.T)
     kept = np.array(model.not_null)
@@ -66,10 +85,10 @@ def linearmodels_rows(fit: Any) -> Rows:
         # Singletons were dropped as well, and only a private attribute says which.
         kept[kept] = ~model._singleton_index
     random = "RandomEffects" in kinds
-    return Rows(
+    return PanelRows(
         resid=resid,
         regressors=regressors,
-        source=Source(kept, index),
+        origin=RowOrigin(kept, index),
         outcome=outcome,
         weights=model.weights.values2d[:, 0],
         regressor_names=tuple(map(str, model.exog.vars)),
@@ -80,22 +99,22 @@ def linearmodels_rows(fit: Any) -> Rows:
         index_is_panel=True,
         model=type(model).__name__,
         name=str(model.dependent.vars[0]),
-        library=libraries.linearmodels(fit, entity),
     )
 
 
-def least_squares_rows(fit: Any) -> Rows:
+def least_squares_rows(fit: Any) -> PanelRows:
     """Read statsmodels' OLS or WLS."""
     model = fit.model
     fields = _statsmodels_fields(model, fit.params)
     weights = np.broadcast_to(np.asarray(model.weights, dtype=float), fields["resid"].shape)
-    return Rows(**fields, weights=weights, library=libraries.least_squares(fit, fields["source"]))
+    return PanelRows(**fields, weights=weights)
 
 
-def mixed_rows(fit: Any) -> Rows:
+def mixed_rows(fit: Any) -> PanelRows:
     """Read statsmodels' MixedLM. Its ``resid`` is not used, as it holds shrunken effects."""
     model = fit.model
     fields = _statsmodels_fields(model, fit.fe_params)
+    fields["origin"] = fields["origin"]._replace(lost_columns=_MIXED_LOSES_COLUMNS)
     terms = [np.empty((len(model.endog), 0)) if model.exog_re is None else model.exog_re]
     for matrices in model.exog_vc.mats:
         width = max(matrix.shape[1] for matrix in matrices)
@@ -105,11 +124,10 @@ def mixed_rows(fit: Any) -> Rows:
         for label, matrix in zip(model.group_labels, matrices, strict=True):
             dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
             terms[-1][model.row_indices[label], : matrix.shape[1]] = dense
-    return Rows(
+    return PanelRows(
         **fields,
         groups=np.asarray(model.groups),
         random_terms=np.hstack(terms).astype(float),
-        library=libraries.MIXED,
     )
 
 
@@ -124,21 +142,53 @@ def _statsmodels_fields(model: Any, params: Any) -> dict[str, Any]:
     dropped = dropped_rows(model.data, len(outcome))
     kept = np.ones(len(outcome) + len(dropped), dtype=bool)
     kept[list(dropped)] = False
-    frame = getattr(model.data, "frame", None)
-    frame = frame if isinstance(frame, pd.DataFrame) else None
     named = isinstance(model.data.orig_endog, pd.Series | pd.DataFrame)
     return {
         "resid": outcome - regressors @ check_estimates(params),
         "regressors": regressors,
         "outcome": outcome,
-        "source": Source(kept, row_labels(model, len(outcome)), frame),
+        "origin": RowOrigin(kept, row_labels(model, len(outcome)), formula_frame(model.data)),
         "regressor_names": tuple(map(str, model.exog_names)),
+        "cautions": text_column_cautions(model),
         "model": type(model).__name__,
         "name": str(model.endog_names) if named else None,
     }
 
 
-def pyfixest_rows(fit: Any) -> Rows:
+def check_frame_unchanged(fit: Any, rows: PanelRows) -> None:
+    """Refuse to read keys off a formula's table whose rows are no longer those of the fit."""
+    frame = rows.origin.frame
+    # Only statsmodels keeps the user's own table. pyfixest keeps a copy.
+    if frame is None or rows.outcome is None or not hasattr(fit, "model"):
+        return
+    if rows.name in frame.columns:
+        then, now = rows.outcome, frame[rows.name]
+    else:
+        # The outcome is transformed, and statsmodels can evaluate only the regressors again.
+        try:
+            predicted = fit.predict(
+                frame if frame.index.is_unique else frame.reset_index(drop=True)
+            )
+        except _formula_errors():
+            return
+        then, now = rows.outcome - rows.resid, pd.Series(np.asarray(predicted), frame.index)
+    now = for_rows_in_use(now, rows.origin, "table of the formula")[0].to_numpy(
+        float, na_value=np.nan
+    )
+    if not np.allclose(now, then, rtol=1e-6, atol=1e-6 * np.ptp(then)):
+        raise WhiteNoiseError(
+            "The table has changed since the fit, as when it is sorted in place, so its entities "
+            "and times may not match the residuals. Fit again."
+        )
+
+
+def _formula_errors() -> tuple[type[Exception], ...]:
+    """Return what the formula libraries in use raise when a table lacks what a formula needs."""
+    errors = {"patsy": "PatsyError", "formulaic.errors": "FormulaicError"}
+    return tuple(getattr(sys.modules[each], errors[each]) for each in errors if each in sys.modules)
+
+
+def pyfixest_rows(fit: Any) -> PanelRows:
     """Read pyfixest's feols, which keeps all but its residuals in private attributes.
 
     Its ``_X`` and ``_u_hat`` are weighted and free of the effects. It renumbers the rows.
@@ -152,21 +202,20 @@ def pyfixest_rows(fit: Any) -> Rows:
     kept = np.zeros(len(frame) + len(fit._na_index), dtype=bool)
     kept[frame.index] = True
     roots = np.sqrt(weights)
-    return Rows(
+    return PanelRows(
         resid=np.ravel(fit._u_hat) / roots,
         regressors=np.reshape(fit._X, (len(frame), -1)) / roots[:, None],
-        source=Source(kept, None, frame),
+        origin=RowOrigin(kept, None, frame),
         outcome=np.asarray(fit._Y_untransformed, dtype=float).ravel(),
         weights=weights,
         regressor_names=tuple(map(str, fit._coefnames)),
         absorbed=() if fit._fe is None else tuple(np.asarray(fit._fe).T),
         model="feols",
         name=str(fit._depvar),
-        library=libraries.pyfixest(fit),
     )
 
 
-def bare_rows(data: Any, panel: PanelChoice) -> Rows:
+def bare_rows(data: Any, panel: PanelChoice) -> PanelRows:
     """Read values that no fit comes with: one series, or a table that also holds the keys."""
     frame = None
     if hasattr(data, "columns"):
@@ -176,8 +225,8 @@ def bare_rows(data: Any, panel: PanelChoice) -> Rows:
         if len(others) != 1:
             # A misspelt key leaves its column over, and is the fault to name.
             for key in keys:
-                named_values(key, Source(np.ones(len(frame), dtype=bool), frame.index, frame))
-            shown = ", ".join(map(repr, others[:6])) + ", ..." * (len(others) > 6)
+                named_values(key, RowOrigin(np.ones(len(frame), dtype=bool), frame.index, frame))
+            shown = first_few(others, _MOST_COLUMNS_SHOWN)
             raise WhiteNoiseError(
                 f"A panel has one column of values beside its entity and time, and this table has "
                 f"{len(others)} ({shown}). Select one, and name the entity and the time in "
@@ -188,9 +237,9 @@ def bare_rows(data: Any, panel: PanelChoice) -> Rows:
     index = data.index if isinstance(data, pd.Series) else None
     kept = ~np.isnan(values)
     name = getattr(data, "name", None)
-    return Rows(
+    return PanelRows(
         resid=values[kept],
         regressors=np.empty((int(kept.sum()), 0)),
-        source=Source(kept, None if index is None else index[kept], frame),
+        origin=RowOrigin(kept, None if index is None else index[kept], frame),
         name=None if name in (None, "") else str(name),
     )

@@ -1,7 +1,7 @@
 """Finding the entity and the time of each row, from ``panel=``, an index or the fit itself."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,30 +9,52 @@ import pandas as pd
 from sm_whitenoise.adapters.data.time_index.roles import read_roles
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array, Mask
+from sm_whitenoise.numerics.groups import is_constant_within
 from sm_whitenoise.panels.reading.periods import label_numbers
 
 PanelChoice: TypeAlias = bool | tuple[Any, Any] | list[Any]
+# How a key's values met the rows: one for each row in use, one for each row of the user's data with
+# those that the fit dropped left out, or by their pandas labels.
+Match = Literal["in use", "all rows", "label"]
 
+_MOST_NAMES_SHOWN = 12
 _HOW = "Pass panel=(entity, time), with the names of two columns or index levels, or two arrays."
 
 
-class Source(NamedTuple):
+class RowOrigin(NamedTuple):
     """Where the rows came from.
 
     ``kept`` marks the rows of the user's data that are in use, ``index`` holds their pandas labels,
-    and ``frame`` is the user's table, with either all of its rows or those in use.
+    and ``frame`` is the user's table, with either all of its rows or those in use. ``lost_columns``
+    says why the table may lack some of the user's columns.
     """
 
     kept: Mask
     index: Any = None
     frame: Any = None
+    lost_columns: str = ""
 
 
 class Key(NamedTuple):
-    """Each row's code (n,) into the distinct labels, which carry the key's name."""
+    """Each row's code (n,) into the distinct labels, which carry the key's name.
+
+    ``given`` is the name, position or values that stood for the key.
+    """
 
     codes: Array
     labels: Any
+    given: Any = None
+    match: Match = "in use"
+    notes: tuple[str, ...] = ()
+
+
+class Keys(NamedTuple):
+    """The entity and the time of each row, and what to say about how they were found."""
+
+    entity: Key
+    time: Key
+    notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
 
 def check_panel_choice(panel: object) -> None:
@@ -46,51 +68,109 @@ def check_panel_choice(panel: object) -> None:
         )
 
 
-def read_key(given: Any, source: Source, role: str) -> Key:
+def read_key(given: Any, origin: RowOrigin, role: str) -> Key:
     """Return the entities or the times that a name or an array stands for."""
-    values = named_values(given, source) if pd.api.types.is_scalar(given) else given
+    values = named_values(given, origin) if pd.api.types.is_scalar(given) else given
     name = getattr(values, "name", None)
     if np.ndim(values) != 1:
         raise WhiteNoiseError(f"The {role} in panel= must be one value for each row. {_HOW}")
     if not isinstance(values, pd.Series | pd.Index | pd.Categorical):
         values = pd.Index(values if isinstance(values, list) else np.asarray(values))
-    codes, labels = pd.factorize(pd.Index(_for_rows_in_use(values, source, role)))
+    matched, match = for_rows_in_use(values, origin, role)
+    codes, labels = pd.factorize(pd.Index(matched))
     if (codes < 0).any():
         raise WhiteNoiseError(
             f"The {role} is missing in {np.count_nonzero(codes < 0):,} of the rows, which then "
             "have no place in the panel. Fill it in, or drop those rows."
         )
-    return Key(codes, labels.set_names([name]) if labels.nlevels == 1 else labels.to_flat_index())
+    labels = labels.set_names([name]) if labels.nlevels == 1 else labels.to_flat_index()
+    key = Key(codes, labels, given, match)
+    if isinstance(given, pd.Series) and match != "label":
+        return _confirmed(key, matched.index, origin, role)
+    return key
 
 
-def named_values(name: Hashable, source: Source) -> Any:
+def _confirmed(key: Key, index: Any, origin: RowOrigin, role: str) -> Key:
+    """Check a Series that was matched by position against the input's own column of that name."""
+    name = key.labels.name
+    if name in _names(origin) and type(name) is not int:
+        own = for_rows_in_use(named_values(name, origin), origin, role)[0]
+        codes = pd.factorize(own, use_na_sentinel=False)[0]
+        # The Series may be coarser or finer than the column, as the year of a date is.
+        if is_constant_within(codes, key.codes) or is_constant_within(key.codes, codes):
+            return key
+        raise WhiteNoiseError(
+            f"The {role} in panel= differs from the input's own {name!r}, as when its rows are in "
+            f"another order, and the two cannot be matched by label. Pass the name {name!r} "
+            "instead, or an array in the order of the rows to test."
+        )
+    if origin.index is not None and origin.index.equals(index):
+        return key
+    note = f"The rows do not share the labels of the {role}, which was matched to them by position."
+    return key._replace(notes=(note,))
+
+
+def is_same_grouping(first: Array, second: Array) -> bool:
+    """Return whether two sets of codes (n,) divide the rows in the same way."""
+    return is_constant_within(first, second) and is_constant_within(second, first)
+
+
+def _names(origin: RowOrigin) -> list[Hashable]:
+    columns = [] if origin.frame is None else list(origin.frame.columns)
+    levels = [] if origin.index is None else list(origin.index.names)
+    return [name for name in levels + columns if name is not None]
+
+
+def is_column(name: Hashable, origin: RowOrigin) -> bool:
+    """Return whether a name is that of a column, and not the position of an index level."""
+    if origin.frame is None or _is_position(name, origin):
+        return False
+    return name in origin.frame.columns
+
+
+def _is_position(name: Hashable, origin: RowOrigin) -> bool:
+    levels = 0 if origin.index is None else origin.index.nlevels
+    return type(name) is int and levels > 1 and 0 <= name < levels
+
+
+def named_values(name: Hashable, origin: RowOrigin) -> Any:
     """Return the column or the index level of this name or position."""
-    columns = [] if source.frame is None else list(source.frame.columns)
-    levels = [] if source.index is None else list(source.index.names)
-    is_position = type(name) is int and len(levels) > 1 and 0 <= name < len(levels)
-    if name in columns and not is_position:
-        return source.frame[name]
-    if is_position or (name is not None and levels.count(name) == 1):
-        return source.index.get_level_values(name)
-    known = [repr(each) for each in levels + columns if each is not None]
-    has = f"It has {', '.join(known[:12])}{', ...' * (len(known) > 12)}. " if known else ""
+    if is_column(name, origin):
+        return origin.frame[name]
+    known = _names(origin)
+    if _is_position(name, origin) or known.count(name) == 1:
+        return origin.index.get_level_values(name)
+    has = f"It has {first_few(known, _MOST_NAMES_SHOWN)}. " if known else ""
+    remedy = origin.lost_columns or "Correct the name, or"
     raise WhiteNoiseError(
-        f"panel= names {name!r}, which is no column or index level of this input. {has}"
-        "Correct the name, or pass the values themselves, as in panel=(data['firm'], data['year'])."
+        f"panel= names {name!r}, which is no column or index level of this input. {has}{remedy} "
+        "pass the values themselves, as in panel=(data['firm'], data['year'])."
     )
 
 
-def _for_rows_in_use(values: Any, source: Source, role: str) -> Any:
+def first_few(names: list[Hashable], most: int) -> str:
+    """List some names, with dots for the rest."""
+    shown = ", ".join(map(repr, names[:most]))
+    return f"{shown}, ..." if len(names) > most else shown
+
+
+def for_rows_in_use(values: Any, origin: RowOrigin, role: str) -> tuple[Any, Match]:
     """Match values to rows: by label where pandas would, and otherwise by position."""
-    kept, index = source.kept, source.index
-    by_position = values if len(values) == kept.sum() else None
-    if by_position is None and len(values) == len(kept):
-        by_position = values[kept]
+    kept, index = origin.kept, origin.index
+    by_position: tuple[Any, Match] | None = None
+    if len(values) == kept.sum():
+        by_position = values, "in use"
+    elif len(values) == len(kept):
+        by_position = values[kept], "all rows"
     if isinstance(values, pd.Series) and index is not None:
-        if by_position is not None and by_position.index.equals(index):
+        if by_position is not None and by_position[0].index.equals(index):
             return by_position
-        can_align = values.index.is_unique and values.index.nlevels == index.nlevels
-        if can_align and (found := values.index.get_indexer(index)).min() >= 0:
+        if values.index.nlevels == index.nlevels and index.isin(values.index).all():
+            if not values.index.is_unique:
+                raise WhiteNoiseError(
+                    f"The {role} is not in the order of the rows to test, and its labels repeat, "
+                    "so they cannot be matched. Fit again, and pass the columns of that same table."
+                )
             # Labels 0, 1, 2, ... may be real, or no more than pandas' default for an array.
             if by_position is not None and index.equals(pd.Index(np.flatnonzero(kept))):
                 raise WhiteNoiseError(
@@ -98,7 +178,7 @@ def _for_rows_in_use(values: Any, source: Source, role: str) -> Any:
                     "they could be matched by label or by position. Call sort_index() on its "
                     "table to match labels, or pass arrays in panel= to match positions."
                 )
-            return values.iloc[found]
+            return values.loc[index], "label"
     if by_position is None:
         raise WhiteNoiseError(
             f"The {role} in panel= has {len(values):,} values, and there are {kept.sum():,} rows "
@@ -107,32 +187,33 @@ def _for_rows_in_use(values: Any, source: Source, role: str) -> Any:
     return by_position
 
 
-def index_keys(source: Source) -> tuple[Key, Key, tuple[str, ...], tuple[str, ...]]:
-    """Return the entities and the times of a two-level index, then any notes and cautions.
+def index_keys(origin: RowOrigin) -> Keys:
+    """Return the entities and the times of a two-level index.
 
     A guess at their order is noted. It is a caution if it overrules the usual order, entity first,
     only because the second level is text that could as well be times, such as "visit 3".
     """
-    index = source.index
+    index = origin.index
     if index is None or index.nlevels != 2:
         found = "no index" if index is None else f"{index.nlevels}"
         raise WhiteNoiseError(
             f"panel=True needs an index of two levels, entity and time, and this input has "
             f"{found}. {_HOW}"
         )
-    first, second = read_key(0, source, "entity"), read_key(1, source, "time")
+    first, second = read_key(0, origin, "entity"), read_key(1, origin, "time")
     lead = likeness_to_time(first) - likeness_to_time(second)
     if lead < 0:
-        return first, second, (), ()
+        return Keys(first, second)
     order = "time and its second as the entity" if lead else "entity and its second as the time"
     note = (
         f"The index's first level was taken as the {order}. To say otherwise, pass "
         f"panel={(0, 1) if lead else (1, 0)}."
     )
     if not lead:
-        return first, second, (note,), ()
-    is_weak = likeness_to_time(first) == 1 and label_numbers(second.labels) is not None
-    return (second, first, (), (note,)) if is_weak else (second, first, (note,), ())
+        return Keys(first, second, notes=(note,))
+    if likeness_to_time(first) == 1 and label_numbers(second.labels) is not None:
+        return Keys(second, first, cautions=(note,))
+    return Keys(second, first, notes=(note,))
 
 
 def likeness_to_time(key: Key) -> int:
@@ -140,16 +221,6 @@ def likeness_to_time(key: Key) -> int:
     # A few hundred labels show their kind as well as a million do.
     sample = key.labels[:: len(key.labels) // 500 + 1]
     level = read_roles(pd.MultiIndex.from_arrays([sample]))[0]
-    return 3 if level.role == "date" else 2 if level.is_time else int(level.role == "number")
-
-
-def check_frame_unchanged(source: Source, name: str | None, outcome: Array | None) -> None:
-    """Refuse to read keys off a table whose rows no longer match those that were fitted."""
-    if outcome is None or source.frame is None or name not in source.frame.columns:
-        return
-    values = _for_rows_in_use(source.frame[name], source, f"column {name!r}").to_numpy(float)
-    if not np.allclose(values, outcome, rtol=1e-6, atol=0):
-        raise WhiteNoiseError(
-            f"The column {name!r} has changed since the fit, as when the table is sorted in place, "
-            "so its other columns may not match the residuals either. Fit again."
-        )
+    if level.role == "date":
+        return 3
+    return 2 if level.is_time else int(level.role == "number")

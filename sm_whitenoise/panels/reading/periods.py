@@ -11,6 +11,7 @@ from sm_whitenoise.numerics import Array
 
 # More absent periods than this, for each that appears, are a calendar of their own: weekends, say.
 _MOST_ABSENT = 1 / 3
+_YEAR = r"(1[89]|20)\d\d"
 _UNEVEN = (
     "The periods are unevenly spaced, so lags count the periods that appear in the data, however "
     "far apart they are."
@@ -30,16 +31,22 @@ def read_periods(codes: Array, labels: Any) -> Periods:
     """Order the distinct ``labels``, to which each row's code (n,) points."""
     ticks, first, order = np.unique(_ticks(labels), return_index=True, return_inverse=True)
     places, notes = _places(ticks)
+    if notes:
+        _check_digits_give_the_order(labels[first])
     return Periods(order[codes], labels[first], places, notes)
 
 
 def _ticks(labels: Any) -> Array:
     """Return a number for each label that rises with time."""
     times = read_roles(pd.MultiIndex.from_arrays([labels], names=["time"]))[0].times
-    is_categorical = isinstance(labels, pd.CategoricalIndex)
-    if is_categorical and labels.ordered and (times is None or labels.categories.dtype.kind == "O"):
+    if isinstance(labels, pd.CategoricalIndex) and labels.ordered:
         # pandas orders text alphabetically unless it is told better, so dates overrule it.
-        return labels.codes if times is None or times.unit is None else times.ticks
+        are_dates = times is not None and times.unit is not None
+        # Numbers that keep the order also show any gaps.
+        categories = labels.categories
+        are_rising = categories.dtype.kind in "iufmM" and categories.is_monotonic_increasing
+        if times is None or not (are_dates or are_rising):
+            return labels.codes
     if times is not None and np.isfinite(times.ticks).all():
         return times.ticks
     if (numbers := label_numbers(labels)) is not None:
@@ -57,6 +64,32 @@ def label_numbers(labels: Any) -> Array | None:
     if parts[1].notna().all() and parts[0].nunique() == parts[2].nunique() == 1:
         return parts[1].to_numpy(dtype=float)
     return None
+
+
+def _check_digits_give_the_order(labels: Any) -> None:
+    """Refuse unevenly spaced labels whose digits may be a code, such as 012020 for a month."""
+    if isinstance(labels, pd.CategoricalIndex) and labels.ordered:
+        return
+    is_text = pd.api.types.infer_dtype(np.asarray(labels)) == "string"
+    text = pd.Index(
+        [f"{label:.0f}" if isinstance(label, float) else str(label) for label in labels]
+    )
+    numbers = label_numbers(text)
+    if numbers is None or not (is_text or (np.asarray(labels) == numbers).all()):
+        return
+    digits = text.str.extract(r"(\d+)", expand=False)
+    ends_in_year = digits.str.fullmatch(rf"(0?[1-9]|1[0-2]|\d{{3,4}}){_YEAR}").all()
+    # Years of two digits are evenly spaced once those after 99 are given their century.
+    with_century = np.unique(np.where(numbers < 50, numbers + 100, numbers))
+    wraps = numbers.max() < 100 and not _places(with_century)[1]
+    # Uneven counts, as in "week 2" and "week 12", differ in width. A code has one width.
+    is_code = is_text and len(set(digits.str.len())) == 1 and len(digits[0]) > 1
+    if ends_in_year or wraps or (is_code and not digits.str.match(_YEAR).all()):
+        raise WhiteNoiseError(
+            f"The times cannot be put in order: they run unevenly from {text[0][:40]!r} to "
+            f"{text[-1][:40]!r}, so their digits may be a code, such as a month before its year or "
+            "a year without its century. Give dates, or an ordered pandas.Categorical."
+        )
 
 
 def _places(ticks: Array) -> tuple[Array, tuple[str, ...]]:
