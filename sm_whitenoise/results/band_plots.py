@@ -55,14 +55,13 @@ def _draw_lags(panel: BandPanel, frame: pd.DataFrame, ax: Any) -> None:
     lags, acf = frame.index.to_numpy(), frame["acf"].to_numpy()
     edges, coverage = np.append(lags, lags[-1] + 1) - 0.5, format_level(1 - panel.signif)
     exempt = int(frame["pvalue"].isna().sum())
-    for prefix, label, alpha in (("sim_", "simultaneous", 0.15), ("", "pointwise", 0.3)):
+    for prefix, label, alpha in (("sim_", "simultaneous", 0.24), ("", "pointwise", 0.32)):
         lower, upper = (frame[prefix + side].to_numpy()[exempt:] for side in ("lower", "upper"))
         style = {"color": BAND, "alpha": alpha, "label": f"{coverage} {label}"}
         ax.stairs(upper, edges[exempt:], baseline=lower, fill=True, linewidth=0, **style)
     if exempt:
-        ax.axvspan(
-            0.5, exempt + 0.5, color=GUIDE, alpha=0.15, linewidth=0, label="exempt from the test"
-        )
+        hatching = {"fill": False, "hatch": "//", "edgecolor": GUIDE, "alpha": 0.5, "linewidth": 0}
+        ax.axvspan(0.5, exempt + 0.5, label="exempt from the test", **hatching)
     quantile = NormalDist().inv_cdf(1 - panel.signif / 2)
     for side, label in ((1, f"±{quantile:.2f}/√n"), (-1, "_hidden")):
         ax.axhline(

@@ -107,7 +107,7 @@ def _trace(trace: Trace, ax: Any) -> None:
         # Each series gets a lane of its own, the first on top.
         values = values / (2 * np.nanmax(np.abs(values), axis=0))
         ax.set_yticks(lanes, labels(names), fontsize=9 if len(names) <= 12 else 5, **PLAIN)
-    ax.plot(times, values + lanes, color=DATA, linewidth=0.7)
+    ax.plot(times, values + lanes, color=DATA, linewidth=0.9)
     if names is None:
         ax.axhline(0, color=GUIDE, linewidth=0.6)
     if rows:
@@ -181,7 +181,7 @@ def _shade(times: Any, marked: Mask, ax: Any, label: str) -> None:
     if marked.any():
         middles = times[:-1] + np.diff(times) / 2
         edges = np.concatenate([times[:1], np.repeat(middles, 2), times[-1:]])
-        style = {"color": ALERT, "alpha": 0.12, "linewidth": 0, "label": label, "zorder": 0}
+        style = {"color": ALERT, "alpha": 0.2, "linewidth": 0, "label": label, "zorder": 0}
         ax.fill_between(
             edges, 0, 1, np.repeat(marked, 2), transform=ax.get_xaxis_transform(), **style
         )
