@@ -1,8 +1,9 @@
 """Bootstrapped white noise tests for series and for statsmodels and arch fits.
 
-To check a model, print ``check_residuals(fit)``. Its omnibus test is this package's own, and
-unpublished. For a published test to cite, use ``whitenoise_test(fit)``. If the check fails,
-``suggest_models(fit)`` looks for a better model.
+For Hill and Motegi's published test, print ``whitenoise_test(fit)``. For a full report, print
+``check_residuals(fit)``. If autocorrelation is left, ``robust_inference(fit)`` keeps the model and
+corrects its standard errors, and ``suggest_models(fit)`` looks for a better model. The last three
+are this package's own, and unpublished.
 """
 
 from sm_whitenoise import processes
@@ -11,6 +12,7 @@ from sm_whitenoise.diagnostics.bob import bob_test
 from sm_whitenoise.diagnostics.by_lag import acorr_maxcorr, correlogram
 from sm_whitenoise.diagnostics.check import check_residuals
 from sm_whitenoise.diagnostics.figure import plot_diagnostics
+from sm_whitenoise.diagnostics.inference import robust_inference
 from sm_whitenoise.diagnostics.inputs import residual_expansion
 from sm_whitenoise.diagnostics.orthogonal import orthogonal_test
 from sm_whitenoise.diagnostics.portmanteau import auto_portmanteau, robust_portmanteau
@@ -21,6 +23,7 @@ from sm_whitenoise.diagnostics.table import whitenoise_table
 from sm_whitenoise.diagnostics.whitenoise import whitenoise_test
 from sm_whitenoise.errors import WhiteNoiseError, WhiteNoiseWarning
 from sm_whitenoise.expansion import ResidualExpansion
+from sm_whitenoise.inference.result import RobustInference
 from sm_whitenoise.results.check import ResidualCheck
 from sm_whitenoise.results.correlogram import Correlogram
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
@@ -33,6 +36,7 @@ __all__ = [
     "Correlogram",
     "ResidualCheck",
     "ResidualExpansion",
+    "RobustInference",
     "RollingResults",
     "Suggestion",
     "Suggestions",
@@ -51,6 +55,7 @@ __all__ = [
     "processes",
     "register_adapter",
     "residual_expansion",
+    "robust_inference",
     "robust_portmanteau",
     "rolling_whitenoise_test",
     "subsampling_test",

@@ -85,13 +85,17 @@ class ResidualExpansion(Stored):
         Whether the parameters can rescale every residual alike, as an error variance does. That
         cannot move a correlation, so that part of `jacobian` is left out of the correction.
     standard_errors : {"classical", "robust", "hac"}, optional
-        For a regression that can be fitted with another ``cov_type``, the kind that it has:
-        "robust" allows for changing variance, and "hac" for autocorrelation too.
+        For a regression, the kind that it was fitted with: "robust" is meant to allow for changing
+        variance, and "hac" for autocorrelation too.
     lagged_outcome : bool, optional
         For a linear regression, whether a regressor is an earlier value of the outcome. The
         Durbin-Watson test is shown only where this is False.
-    refittable : bool, default False
-        Whether `suggest_models` serves the fit, so that the advice may point to it.
+    may_be_spurious : bool, default False
+        For a regression, whether the outcome, a regressor and the residuals all wander as random
+        walks do.
+    refittable, has_robust_inference : bool, default False
+        Whether `suggest_models` serves the fit, and whether `robust_inference` does, so that the
+        advice may point to them.
     n_arma_terms : int, default 0
         The number of fitted AR and MA coefficients, over all equations. The textbook Ljung-Box
         test takes it from its degrees of freedom.
@@ -144,7 +148,9 @@ class ResidualExpansion(Stored):
     common_scale: bool
     standard_errors: StandardErrors | None
     lagged_outcome: bool | None
+    may_be_spurious: bool
     refittable: bool
+    has_robust_inference: bool
     n_arma_terms: int
     removed_mean: float | None
     notes: tuple[str, ...]
@@ -173,7 +179,9 @@ class ResidualExpansion(Stored):
         common_scale: bool = False,
         standard_errors: StandardErrors | None = None,
         lagged_outcome: bool | None = None,
+        may_be_spurious: bool = False,
         refittable: bool = False,
+        has_robust_inference: bool = False,
         n_arma_terms: int = 0,
         removed_mean: float | None = None,
         notes: Sequence[str] = (),
@@ -218,7 +226,9 @@ class ResidualExpansion(Stored):
             common_scale=common_scale,
             standard_errors=standard_errors,
             lagged_outcome=lagged_outcome,
+            may_be_spurious=may_be_spurious,
             refittable=refittable,
+            has_robust_inference=has_robust_inference,
             n_arma_terms=check_integer("n_arma_terms", n_arma_terms, 0),
             removed_mean=None if removed_mean is None else float(removed_mean),
             notes=_sentences(notes),
@@ -326,7 +336,9 @@ class ResidualExpansion(Stored):
             "family": "other",
             "standard_errors": None,
             "lagged_outcome": None,
+            "may_be_spurious": False,
             "refittable": False,
+            "has_robust_inference": False,
             "n_arma_terms": 0,
             "removed_mean": None,
             "periods": () if state["period"] is None else (state["period"],),

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from sm_whitenoise.adapters.common.fits import class_paths
+from sm_whitenoise.adapters.common.lags import exact_lags, transformed_lags
 from sm_whitenoise.expansion.residuals import StandardErrors
 from sm_whitenoise.numerics import Array
 
@@ -15,8 +15,12 @@ _REFITTABLE = frozenset(
         *("AutoReg", "ARDL", "VAR", "ARIMA", "SARIMAX", "ETSModel"),
     )
 )
-_SERIAL_COVARIANCES = ("hac", "kernel", "cluster", "nw-")
-_ROWS_COMPARED, _LAGS_COMPARED = 200, 60
+# The spellings of statsmodels and linearmodels, in lower case and without spaces or underscores.
+_CLASSICAL_COVARIANCES = ("nonrobust", "unadjusted", "homo", "fixedscale")
+_SERIAL_COVARIANCES = ("hac", "kernel", "cluster", "onewaycluster", "nw-")
+# With a lag-1 correlation r, a series wanders if n (1 - r) is under the first of these, which is
+# about the 5% point of Engle and Granger's test of a residual, and r is over the second.
+_WANDERING_DISTANCE, _WANDERING_CORRELATION = 20, 0.6
 
 
 def model_facts(model: Any) -> dict[str, Any]:
@@ -35,30 +39,58 @@ def model_facts(model: Any) -> dict[str, Any]:
     return facts
 
 
-def regression_facts(cov_type: str, outcome: Array, regressors: Array) -> dict[str, Any]:
-    """Return the fields of a regression that can be fitted with another ``cov_type``."""
-    kind: StandardErrors = "robust"
-    if cov_type.lower().startswith(_SERIAL_COVARIANCES):
-        kind = "hac"
-    elif cov_type.lower() in ("nonrobust", "unadjusted", "homoskedastic", "fixed scale"):
-        kind = "classical"
-    return {"standard_errors": kind, "lagged_outcome": has_lagged_outcome(outcome, regressors)}
+def regression_facts(
+    cov_type: str, outcome: Array, regressors: Array, resid: Array
+) -> dict[str, Any]:
+    """Return the fields of a regression of ``outcome`` (n,) on ``regressors`` (n, k)."""
+    outcome, regressors = np.asarray(outcome, dtype=float), np.asarray(regressors, dtype=float)
+    return {
+        "standard_errors": covariance_kind(cov_type),
+        "lagged_outcome": has_lagged_outcome(outcome, regressors),
+        "may_be_spurious": _may_be_spurious(outcome, regressors, resid),
+    }
+
+
+def covariance_kind(cov_type: str) -> StandardErrors:
+    """Return what a ``cov_type`` of statsmodels or linearmodels is meant to allow for."""
+    spelling = cov_type.lower().replace("_", "").replace(" ", "")
+    if spelling.startswith(_SERIAL_COVARIANCES):
+        return "hac"
+    return "classical" if spelling.startswith(_CLASSICAL_COVARIANCES) else "robust"
 
 
 def has_lagged_outcome(outcome: Array, regressors: Array) -> bool:
-    """Return whether a column of ``regressors`` (n, k) repeats earlier values of ``outcome`` (n,).
+    """Return whether a column of ``regressors`` (n, k) follows from other rows of ``outcome`` (n,).
 
-    A column whose changes repeat them counts too: it is the lagged level of a differenced outcome.
+    The rows are not yet in time order, and may run newest first, so both directions are tried.
     """
-    outcome = np.asarray(outcome, dtype=float)[-_ROWS_COMPARED:]
-    columns = np.asarray(regressors, dtype=float)[-_ROWS_COMPARED:]
-    lags = min(len(outcome) // 3, _LAGS_COMPARED)
-    if not lags or not columns.size:
+    return any(
+        find(outcome[::step], regressors[::step]).any()
+        for find in (exact_lags, transformed_lags)
+        for step in (1, -1)
+    )
+
+
+def wanders(values: Array) -> bool:
+    """Return whether a series (n,) returns to its mean so slowly that it may be a random walk."""
+    if not np.ptp(values):
         return False
-    earlier = sliding_window_view(outcome[:-1], len(outcome) - lags)
-    tolerance = 1e-9 * np.ptp(outcome)
-    repeats = (earlier[..., None] == columns[lags:]).mean(axis=1).max()
-    changes = (np.abs(np.diff(columns, axis=0) - outcome[:-1, None]) < tolerance).mean(axis=0).max()
-    # Counts agree by chance, and a dropped row breaks the match of its neighbour.
-    chance = np.mean(outcome[:, None] == outcome)
-    return bool(max(repeats, changes) > chance + 0.75 * (1 - chance))
+    values = (values - values[0]) / np.ptp(values)
+    # This is half of the Durbin-Watson ratio, which is 1 - r.
+    distance = np.mean(np.diff(values) ** 2) / (2 * values.var())
+    return bool(distance < min(_WANDERING_DISTANCE / len(values), 1 - _WANDERING_CORRELATION))
+
+
+def is_set_by_the_calendar(column: Array) -> bool:
+    """Return whether a regressor (n,) is a constant, a dummy, a year, or a power of a trend."""
+    if np.isin(column, (column.min(), column.max())).all():
+        return True
+    scaled = (column - column[0]) / np.ptp(column)
+    # Differences of some order are zero at most rows, if not at a gap or a change of year.
+    return any(np.mean(np.abs(np.diff(scaled, order)) < 1e-12) > 0.5 for order in (2, 4))
+
+
+def _may_be_spurious(outcome: Array, regressors: Array, resid: Array) -> bool:
+    if not (wanders(resid) and wanders(outcome)):
+        return False
+    return any(wanders(column) and not is_set_by_the_calendar(column) for column in regressors.T)

@@ -39,7 +39,9 @@ class Terms:
     common_scale: bool = False
     standard_errors: StandardErrors | None = None
     lagged_outcome: bool | None = None
+    may_be_spurious: bool = False
     refittable: bool = False
+    has_robust_inference: bool = False
     n_arma_terms: int = 0
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()

@@ -47,25 +47,16 @@ class Response(NamedTuple):
 def generalized_linear_model(fit: Any) -> ResidualExpansion:
     """Expand a GLM of any family and link."""
     model, family = fit.model, fit.model.family
-    if "statsmodels.genmod.generalized_estimating_equations.GEE" in class_paths(model) and (
-        type(model.cov_struct).__name__ != "Independence" or model.weights is not None
-    ):
+    is_gee = "statsmodels.genmod.generalized_estimating_equations.GEE" in class_paths(model)
+    if is_gee and (type(model.cov_struct).__name__ != "Independence" or model.weights is not None):
         return uncorrected.other_model(fit)
-    predictor = _predictor(fit)
-    mean = family.link.inverse(predictor)
-    # Far in its right tail, statsmodels' derivative of the logistic function overflows.
-    with np.errstate(over="ignore", invalid="ignore"):
-        slope = np.nan_to_num(family.link.inverse_deriv(predictor))
-    response = Response(
-        mean,
-        slope,
-        *_variance(family, mean),
-        np.asarray(model.var_weights, dtype=float) * model.n_trials,
-    )
+    response = glm_response(fit)
     gaussian = "statsmodels.genmod.families.family.Gaussian" in class_paths(family)
     terms = response_terms(fit, response, least_squares=gaussian)
     if (model.freq_weights != 1).any():
         terms = Terms(terms.resid, refusal=_FREQUENCIES)
+    if is_gee:
+        terms = replace(terms, has_robust_inference=False)
     if not gaussian:
         terms = replace(terms, model=f"{type(model).__name__} ({type(family).__name__})")
     terms = terms.remarked(cautions=uncorrected.group_cautions(model))
@@ -74,20 +65,39 @@ def generalized_linear_model(fit: Any) -> ResidualExpansion:
 
 def poisson(fit: Any) -> ResidualExpansion:
     """Expand a Poisson regression."""
-    mean = np.exp(_predictor(fit))
-    response = Response(mean, mean, mean, np.ones(len(mean)))
-    return pearson_expansion(fit.model, response_terms(fit, response))
+    return pearson_expansion(fit.model, response_terms(fit, poisson_response(fit)))
 
 
 def binary(fit: Any) -> ResidualExpansion:
     """Expand Logit or Probit."""
+    return pearson_expansion(fit.model, response_terms(fit, binary_response(fit)))
+
+
+def glm_response(fit: Any) -> Response:
+    """Return the response of a GLM."""
+    model, family, predictor = fit.model, fit.model.family, _predictor(fit)
+    mean = family.link.inverse(predictor)
+    # Far in its right tail, statsmodels' derivative of the logistic function overflows.
+    with np.errstate(over="ignore", invalid="ignore"):
+        slope = np.nan_to_num(family.link.inverse_deriv(predictor))
+    weights = np.asarray(model.var_weights, dtype=float) * model.n_trials
+    return Response(mean, slope, *_variance(family, mean), weights)
+
+
+def poisson_response(fit: Any) -> Response:
+    """Return the response of a Poisson regression."""
+    mean = np.exp(_predictor(fit))
+    return Response(mean, mean, mean, np.ones(len(mean)))
+
+
+def binary_response(fit: Any) -> Response:
+    """Return the response of Logit or Probit."""
     model, predictor = fit.model, _predictor(fit)
     mean = np.clip(model.cdf(predictor), _EPSILON, 1 - _EPSILON)
     # Far in its left tail, statsmodels' logistic density overflows.
     with np.errstate(over="ignore", invalid="ignore"):
         density = np.nan_to_num(model.pdf(predictor))
-    response = Response(mean, density, mean * (1 - mean), 1 - 2 * mean)
-    return pearson_expansion(model, response_terms(fit, response))
+    return Response(mean, density, mean * (1 - mean), 1 - 2 * mean)
 
 
 def response_terms(fit: Any, response: Response, *, least_squares: bool = False) -> Terms:
@@ -113,8 +123,10 @@ def response_terms(fit: Any, response: Response, *, least_squares: bool = False)
         names,
     )
     terms, distance = projection_terms(regression)
-    facts = regression_facts(getattr(fit, "cov_type", ""), outcome, fit.model.exog[used])
-    terms = replace(terms, **facts)
+    cov_type = getattr(fit, "cov_type", "")
+    facts = regression_facts(cov_type, outcome, fit.model.exog[used], terms.resid)
+    # A fit with constraints has no names, since only combinations of its coefficients are free.
+    terms = replace(terms, has_robust_inference=names is not None, **facts)
     # A subclass whose estimates solve the plain model's equations has that model's test.
     if distance > MAX_DISTANCE and (refusal := uncorrected.other_estimator(fit.model)):
         return Terms(terms.resid, refusal=refusal)

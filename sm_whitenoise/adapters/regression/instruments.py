@@ -34,10 +34,10 @@ _CUE_REMEDY = "Fit again with starting= set to the estimates of IVGMM, or use th
 def instrumental_variables(fit: Any) -> ResidualExpansion:
     """Expand IV2SLS, IVLIML, IVGMM or IVGMMCUE, in terms of the weighted data."""
     model = fit.model
-    weights = np.sqrt(_columns(model.weights))
+    weights = np.sqrt(as_columns(model.weights))
     regression = Regression.linear(
-        (weights * _columns(model.dependent))[:, 0],
-        weights * _columns(model.exog, model.endog),
+        (weights * as_columns(model.dependent))[:, 0],
+        weights * as_columns(model.exog, model.endog),
         check_estimates(fit.params),
         list(fit.params.index),
     )
@@ -47,59 +47,70 @@ def instrumental_variables(fit: Any) -> ResidualExpansion:
     elif "linearmodels.iv.model.IVJIVE" in class_paths(model):
         terms = Terms(stored, refusal=_JACKKNIFE)
     else:
-        terms = _terms(fit, regression, weights * _columns(model.exog, model.instruments))
+        terms = _terms(fit, regression)
+    outcome, instruments = (
+        as_columns(model.dependent)[:, 0],
+        as_columns(model.exog, model.instruments),
+    )
     terms = replace(
         terms,
         name=model.dependent.cols[0],
         model=type(model).__name__.lstrip("_"),
         residual="residuals" if (weights == 1).all() else "weighted residuals",
         family="instruments",
-        **regression_facts(
-            fit.cov_type, model.dependent.ndarray[:, 0], _columns(model.exog, model.instruments)
-        ),
+        has_robust_inference=terms.refusal is None,
+        **regression_facts(fit.cov_type, outcome, instruments, stored),
     )
     used, dropped = np.ones(len(stored), dtype=bool), np.flatnonzero(model.isnull).tolist()
     return placed(terms, used, fit.wresids.index, dropped=dropped, static=True)
 
 
-def _columns(*blocks: Any) -> Array:
+def as_columns(*blocks: Any) -> Array:
+    """Return blocks of a linearmodels model's data side by side, as floats."""
     return np.hstack([np.asarray(block.ndarray, dtype=float) for block in blocks])
 
 
-def _terms(fit: Any, regression: Regression, instruments: Array) -> Terms:
-    """Return the terms of formulas.md, "Other likelihoods, and instruments".
+def combined_instruments(fit: Any, basis: Array) -> Array:
+    """Return H ``(n, k)``, given an orthonormal ``basis`` ``(n, k)`` of the weighted regressors."""
+    paths, instruments = class_paths(fit.model), _instruments(fit.model)
+    if "linearmodels.iv.model._IVGMMBase" in paths or "linearmodels.iv.model.IVGMM" in paths:
+        return instruments @ (np.asarray(fit.weight_matrix) @ (instruments.T @ basis))
+    if not fit.model.endog.ndarray.size:
+        return basis
+    span = instruments @ orthonormalizer(instruments)[0]
+    return (1 - fit.kappa) * basis + fit.kappa * span @ (span.T @ basis)
 
-    ``instruments`` is ``(n, m)``. Their combinations c, one for each regressor, are ``(n, k)``.
-    """
+
+def _instruments(model: Any) -> Array:
+    return np.sqrt(as_columns(model.weights)) * as_columns(model.exog, model.instruments)
+
+
+def _terms(fit: Any, regression: Regression) -> Terms:
+    """Return the terms of formulas.md, "Other likelihoods, and instruments"."""
     resid, design, whitener, names = regression
-    paths = class_paths(fit.model)
-    gmm = "linearmodels.iv.model._IVGMMBase" in paths or "linearmodels.iv.model.IVGMM" in paths
     # On orthonormal regressors, the inverse below does not depend on their units.
-    basis, span = design @ whitener, instruments @ orthonormalizer(instruments)[0]
-    if gmm:
-        combined = instruments @ (np.asarray(fit.weight_matrix) @ (instruments.T @ basis))
-    elif fit.model.endog.ndarray.size:
-        combined = (1 - fit.kappa) * basis + fit.kappa * span @ (span.T @ basis)
-    else:
-        combined = basis
+    basis = design @ whitener
+    combined = combined_instruments(fit, basis)
     scores = combined * resid[:, None]
     bread = len(resid) * whitener @ np.linalg.pinv(combined.T @ basis)
     terms = Terms(resid, -design, scores, bread, param_names=names, least_squares=combined is basis)
-    terms = terms.remarked(cautions=_weakness(basis, span, fit.model))
+    terms = terms.remarked(cautions=_weakness(basis, fit.model))
     distance = distance_from_zero(scores)
-    if "linearmodels.iv.model.IVGMMCUE" in paths:
+    if "linearmodels.iv.model.IVGMMCUE" in class_paths(fit.model):
         # Continuous updating solves these equations to first order only.
         return terms.remarked(cautions=optimum_cautions(distance, _CUE_REMEDY))
     return terms if distance <= MAX_DISTANCE else Terms(resid, refusal=_OTHER_ESTIMATOR)
 
 
-def _weakness(basis: Array, span: Array, model: Any) -> tuple[str, ...]:
+def _weakness(basis: Array, model: Any) -> tuple[str, ...]:
     """Caution by Cragg and Donald's statistic, which for one endogenous regressor is the F.
 
-    The regressors' ``basis`` and the instruments' ``span`` are orthonormal.
+    The ``basis`` of the weighted regressors is orthonormal.
     """
     if not model.endog.ndarray.size:
         return ()
+    instruments = _instruments(model)
+    span = instruments @ orthonormalizer(instruments)[0]
     explained = np.linalg.svd(span.T @ basis, compute_uv=False).min() ** 2
     ratio = (len(span) - span.shape[1]) / model.instruments.ndarray.shape[1]
     if ratio * explained >= _WEAK * (1 - explained):

@@ -9,7 +9,7 @@ import pandas as pd
 from statsmodels.tsa.deterministic import CalendarFourier, CalendarSeasonality, Fourier, Seasonality
 
 from sm_whitenoise.adapters import uncorrected
-from sm_whitenoise.adapters.common.facts import regression_facts
+from sm_whitenoise.adapters.common.facts import covariance_kind, regression_facts
 from sm_whitenoise.adapters.common.fits import (
     Terms,
     carried_over,
@@ -32,13 +32,17 @@ from sm_whitenoise.numerics.linalg import orthonormalizer
 _MAX_CONDITION = 1e5
 # How far, in standard errors, estimates may be from least squares. Rounding gives far less.
 MAX_DISTANCE = 0.1
-_KNOWN_COVARIANCE = (
+KNOWN_COVARIANCE = (
     "The error covariance is taken as known. If it was estimated from these data, the "
     "test is conservative: fit GLSAR or ARIMA with regressors instead."
 )
 _SUPPLIED_RHO = (
     "The AR coefficients rho were supplied and are taken as given. If they were "
     "estimated on this sample the p-value is wrong: use iterative_fit() instead."
+)
+_RHO_IS_ZERO = (
+    "GLSAR's rho is still zero, so this fit allows for no autocorrelation. To estimate rho, run "
+    "fit.model.iterative_fit(maxiter=50), and check that result."
 )
 _OTHER_MODELS = "difference the data, or fit ARDL with as many lags of y and of the regressors."
 _ITERATE_FURTHER = f"Raise maxiter in iterative_fit; if that fails, {_OTHER_MODELS}"
@@ -103,10 +107,9 @@ def linear_model(fit: Any) -> ResidualExpansion:
     if not np.array_equal(model.wendog, model.endog):
         terms = replace(terms, residual="whitened residuals" if serial else "weighted residuals")
     if serial:
-        terms = terms.remarked(notes=(_KNOWN_COVARIANCE,))
-    terms = replace(
-        terms, **regression_facts(getattr(fit, "cov_type", ""), model.endog, model.exog)
-    )
+        terms = terms.remarked(notes=(KNOWN_COVARIANCE,))
+    facts = regression_facts(getattr(fit, "cov_type", ""), model.endog, model.exog, terms.resid)
+    terms = replace(terms, has_robust_inference=terms.refusal is None, **facts)
     if getattr(fit, "regularized", False):
         terms = Terms(terms.resid, refusal=uncorrected.REGULARIZED)
     return statsmodels_expansion(
@@ -132,9 +135,12 @@ def glsar(fit: Any) -> ResidualExpansion:
         names += [f"rho.L{lag}" for lag in range(1, len(rho) + 1)]
         terms, distance = _linear_terms(target, design, np.append(params, 0 * rho), names)
         remedy = _NOT_LEAST_SQUARES if fit.converged else _ITERATE_FURTHER
-        terms = replace(terms, cautions=optimum_cautions(distance, remedy), least_squares=False)
+        cautions = optimum_cautions(distance, remedy)
+        terms = replace(terms, cautions=cautions, least_squares=False, n_arma_terms=len(rho))
     elif rho.any():
         terms = terms.remarked(cautions=(_SUPPLIED_RHO,))
+    elif len(rho):
+        terms = terms.remarked(notes=(_RHO_IS_ZERO,))
     terms = replace(terms, residual="whitened residuals", family="regression")
     return statsmodels_expansion(model, terms)
 
@@ -178,6 +184,9 @@ def autoregression(fit: Any) -> ResidualExpansion:
             terms = terms.remarked(cautions=(_MISREAD,))
     elif distance > MAX_DISTANCE:
         terms = origin_unknown(terms.resid)
+    elif "statsmodels.tsa.ardl.model.UECM" not in class_paths(model):
+        kind = covariance_kind(results.cov_type)
+        terms = replace(terms, has_robust_inference=True, standard_errors=kind)
     label = type(model).__name__
     if label == "AutoReg":
         label += f"({max(model.ar_lags or [0])})"
