@@ -23,7 +23,7 @@ _FEW_DF = 10
 class Shown(NamedTuple):
     """What is shown. ``frame`` is that of `RobustInference.to_frame`.
 
-    ``has_usual_errors`` is False if the fit had robust errors of its own, and ``is_doubted`` is
+    ``has_usual_errors`` is False if the fit may have had robust errors, and ``is_doubted`` is
     True if the ``notes`` begin with a warning.
     """
 
@@ -65,6 +65,7 @@ def summary(shown: Shown, effects: pd.DataFrame | None) -> "Summary":
         groups,
         [*_conclusions(shown), *(f"Note: {note}" for note in shown.notes)],
         {(group, 0): "heading" for group in range(len(groups))},
+        numeric=True,
     )
 
 

@@ -56,7 +56,7 @@ def infer_with_cautions(fit: Any, signif: float) -> tuple[RobustInference, tuple
         _subject=_subject(equation, names),
         _names=names,
         _reported=equation.reported,
-        _has_usual_errors=expansion.standard_errors in (None, "classical"),
+        _has_usual_errors=expansion.model is None or expansion.standard_errors == "classical",
         _is_doubted=bool(cautions),
         _errors=errors,
         _df=df,

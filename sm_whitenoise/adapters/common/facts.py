@@ -45,13 +45,13 @@ def regression_facts(
     """Return the fields of a regression of ``outcome`` (n,) on ``regressors`` (n, k)."""
     outcome, regressors = np.asarray(outcome, dtype=float), np.asarray(regressors, dtype=float)
     return {
-        "standard_errors": covariance_kind(cov_type),
+        "standard_errors": _covariance_kind(cov_type),
         "lagged_outcome": has_lagged_outcome(outcome, regressors),
         "may_be_spurious": _may_be_spurious(outcome, regressors, resid),
     }
 
 
-def covariance_kind(cov_type: str) -> StandardErrors:
+def _covariance_kind(cov_type: str) -> StandardErrors:
     """Return what a ``cov_type`` of statsmodels or linearmodels is meant to allow for."""
     spelling = cov_type.lower().replace("_", "").replace(" ", "")
     if spelling.startswith(_SERIAL_COVARIANCES):

@@ -9,7 +9,7 @@ import pandas as pd
 from statsmodels.tsa.deterministic import CalendarFourier, CalendarSeasonality, Fourier, Seasonality
 
 from sm_whitenoise.adapters import uncorrected
-from sm_whitenoise.adapters.common.facts import covariance_kind, regression_facts
+from sm_whitenoise.adapters.common.facts import regression_facts
 from sm_whitenoise.adapters.common.fits import (
     Terms,
     carried_over,
@@ -185,8 +185,7 @@ def autoregression(fit: Any) -> ResidualExpansion:
     elif distance > MAX_DISTANCE:
         terms = origin_unknown(terms.resid)
     elif "statsmodels.tsa.ardl.model.UECM" not in class_paths(model):
-        kind = covariance_kind(results.cov_type)
-        terms = replace(terms, has_robust_inference=True, standard_errors=kind)
+        terms = replace(terms, has_robust_inference=True)
     label = type(model).__name__
     if label == "AutoReg":
         label += f"({max(model.ar_lags or [0])})"
