@@ -47,7 +47,7 @@ def check_residuals(
     panel : bool or pair, default False
         The entity and the time of a panel, as for `whitenoise_test`; a panel fit of linearmodels
         or a ``MixedLM`` knows its own. The report then has Wooldridge's test beside ours, and no
-        test of the squares.
+        test of the squares. Its next step, which may be a warning, is about the standard errors.
     joint : bool, default False
         Test the columns of a frame or a 2-D array together. A fit of several series needs no flag.
     signif : float, default 0.05

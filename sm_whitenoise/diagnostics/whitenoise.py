@@ -75,7 +75,8 @@ def whitenoise_test(
         for OLS, WLS, pyfixest's ``feols`` or bare residuals. linearmodels' ``PanelOLS``,
         ``RandomEffects``, ``PooledOLS`` and ``FirstDifferenceOLS`` need neither, nor does a
         ``MixedLM`` whose rows are in time order within each group. Of the other options, a panel
-        takes `lags`, `max_lag`, `period`, `n_resamples`, `demean`, `signif` and `rng`.
+        takes `lags`, `max_lag`, `period`, `n_resamples`, `demean`, `signif` and `rng`. With entity
+        effects and three periods, Wooldridge's test is used instead.
     joint : bool, default False
         Test the columns of a frame or a 2-D array together, cross-correlations included. A fit
         of several series, such as a VAR, needs no flag.

@@ -30,7 +30,7 @@ _NO_FIT = (
 )
 
 
-class Advice(NamedTuple):
+class PanelAdvice(NamedTuple):
     """What to do, any code that does it, and cautions about the slopes that it cannot help."""
 
     step: str
@@ -40,11 +40,11 @@ class Advice(NamedTuple):
 
 def advise(
     standardized: StandardizedPanel, acf: Array, signif: float, *, rejects: bool, is_weak: bool
-) -> Advice:
+) -> PanelAdvice:
     """Return the next step after a verdict. A weak pass could have missed much correlation."""
     panel, refits = standardized.panel, standardized.panel.refits
     if panel.model is None:
-        return Advice(_NO_FIT if rejects else _NO_CHANGE)
+        return PanelAdvice(_NO_FIT if rejects else _NO_CHANGE)
     weights = dependence.slope_weights(standardized, panel.time_effects)
     slopes = list(weights.by_name)
     _, pvalue = dependence.common_shocks(standardized, acf)
@@ -60,18 +60,20 @@ def advise(
         cautions = (_thin_caution(thin), *cautions)
     elif thin:
         why = f"Too few entities carry {_named(thin)} for clustered standard errors."
-        return Advice(f"{_NO_CHANGE} {why}", "", cautions)
+        return PanelAdvice(f"{_NO_CHANGE} {why}", "", cautions)
     if not others and cautions:
-        return Advice("Clustering by entity will not do here. Follow the note below.", "", cautions)
+        return PanelAdvice(
+            "Clustering by entity will not do here. Follow the note below.", "", cautions
+        )
     if not others:
-        return Advice("The model has no slope whose standard error could be wrong.")
+        return PanelAdvice("The model has no slope whose standard error could be wrong.")
     step, code = _remedy(refits, needs_time_effects, rejects)
     sentences = [step, _critical_values(others, signif)]
     if cautions:
         sentences.append("That does not serve every regressor: see the note below.")
-    if code or refits.clusters is None:
+    if code or not refits.clustered:
         sentences.append(refits.remark)
-    return Advice(" ".join(filter(None, sentences)), code, cautions)
+    return PanelAdvice(" ".join(filter(None, sentences)), code, cautions)
 
 
 def _remedy(refits: Refits, needs_time_effects: bool, rejects: bool) -> tuple[str, str]:

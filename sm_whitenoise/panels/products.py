@@ -8,6 +8,7 @@ from sm_whitenoise.resampling.block_sums import Summer, table_summer
 
 # The largest clusters keep their own multipliers. The sum over the rest is close to normal.
 _MOST_CLUSTERS = 500
+# A sum of this many random signs is close enough to normal to stand in for them.
 _COPIES = 16
 
 

@@ -15,7 +15,7 @@ from sm_whitenoise.interpret.findings import (
 from sm_whitenoise.interpret.next_step import Reading
 from sm_whitenoise.methods.core.base import Evaluation
 from sm_whitenoise.numerics import Array, Mask
-from sm_whitenoise.panels.advice import Advice, advise
+from sm_whitenoise.panels.advice import PanelAdvice, advise
 from sm_whitenoise.panels.clusters import LONG_PANEL, StandardizedPanel
 from sm_whitenoise.panels.dependence import common_shocks
 from sm_whitenoise.panels.expansion import PanelExpansion
@@ -38,6 +38,8 @@ _NEAR_RANDOM_WALK = -0.125
 _OVER_DIFFERENCED = -0.35
 # Shared shocks put a verdict in doubt only at this level, so that the warning is rare.
 _CLEAR_SHOCKS = 0.005
+# A p-value rejects clearly if it is below this share of the level.
+_CLEARLY = 1 / 5
 # A correlation below this hardly changes a standard error.
 _TINY = 0.1
 # With fewer entities than this, Wooldridge's test rejects too often.
@@ -84,14 +86,17 @@ class PanelCase:
 
     @cached_property
     def missable(self) -> float | None:
-        """The correlation that is found in about four samples of five, if that is large."""
+        """The correlation that is found in most samples, if that is large."""
         if self.standardized.by_wooldridge and self.wooldridge is not None:
             return missable_correlation(2 * self.wooldridge.standard_error, self.signif)
-        variances = self.standardized.cluster_sums(len(self.test.acf)).variances
-        return missable_correlation(np.sqrt(variances[0]), self.signif)
+        error = np.sqrt(self.standardized.cluster_sums(len(self.test.acf)).variances[0])
+        if self.panel.own.size:
+            # Removing a mean from T rows leaves about (T - 3) / T of a correlation.
+            error *= self.standardized.length / max(self.standardized.length - 3, 1)
+        return missable_correlation(error, self.signif)
 
     @cached_property
-    def advice(self) -> Advice:
+    def advice(self) -> PanelAdvice:
         """What to do about the fit's standard errors."""
         acf, is_weak = self.test.acf, self.missable is not None
         return advise(self.standardized, acf, self.signif, rejects=self.rejects, is_weak=is_weak)
@@ -164,7 +169,8 @@ def _on_dominant_entities(case: PanelCase) -> tuple[tuple[str, ...], tuple[str, 
     )
     can_mislead = case.standardized.dominant.can_mislead
     # Large entities are common, so it takes a clearer rejection to doubt a pass on their account.
-    if not case.rejects and dominant.pvalue_without <= case.signif / (1 if can_mislead else 5):
+    level = case.signif if can_mislead else case.signif * _CLEARLY
+    if not case.rejects and dominant.pvalue_without <= level:
         remedy = "If it is right, take logs or use weights so that entities count more equally."
         return (), (f"The result is inconclusive. {fact} {remedy}",)
     if can_mislead:
@@ -184,7 +190,7 @@ def _on_few_clusters(case: PanelCase) -> tuple[tuple[str, ...], tuple[str, ...]]
         f"With {count} {'dates' if by_date else 'entities'} as clusters, the p-value can hardly "
         f"fall below {floor:.2g}, however strong the correlation."
     )
-    if floor > case.signif / 5:
+    if floor > case.signif * _CLEARLY:
         remedy = "more periods" if by_date else "more entities or periods"
         return (), (f"There are too few clusters for a firm verdict. {fact} Use {remedy}.",)
     # A floor below the last digit that is printed, or far below the p-value, explains nothing.
@@ -244,13 +250,13 @@ def _meaning(case: PanelCase) -> tuple[str, ...]:
     return tuple(remarks)
 
 
-def next_step(case: PanelCase, findings: Findings) -> Advice:
+def next_step(case: PanelCase, findings: Findings) -> PanelAdvice:
     """Return the advice, unless something that puts the verdict in doubt must be mended first."""
     if findings.outcome != "inconclusive":
         return case.advice
     # What is left is shared shocks in a short panel, for which the advice has the code.
     if case.panel.cautions or findings.doubts or case.panel.model is None:
-        return Advice("Follow the note below.")
+        return PanelAdvice("Follow the note below.")
     return case.advice
 
 

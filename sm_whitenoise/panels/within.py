@@ -26,6 +26,7 @@ _ABSORBED = 1e-10
 _LEAST_FREE_ROWS = 3
 # Entity and time effects are removed in turns. One turn is exact in a balanced panel.
 _TURNS = 3
+# This many pairs of rows at a time stay in the processor's cache.
 _IN_CACHE = 2**14
 
 

@@ -13,7 +13,7 @@ from linearmodels import FirstDifferenceOLS, PanelOLS, PooledOLS, RandomEffects
 from scipy import stats
 from scipy.signal import lfilter
 
-from sm_whitenoise import WhiteNoiseWarning, check_residuals, whitenoise_test
+from sm_whitenoise import WhiteNoiseError, WhiteNoiseWarning, check_residuals, whitenoise_test
 from sm_whitenoise.panels.dependence import comovement
 from sm_whitenoise.panels.reading.reader import expand_panel
 from tests.panels.samples import frame, indexed, stacked
@@ -252,11 +252,56 @@ def test_a_pass_still_advises_clustering_or_time_effects():
 def test_a_regressor_that_time_effects_would_absorb_is_named():
     data = WHOLE.assign(y=WHOLE["y"] + shocks(WHOLE, 0), oil=shocks(WHOLE, 1))
     fit = fixed(data, "x + oil").fit()
-    with pytest.warns(WhiteNoiseWarning, match="would absorb 'oil'.*Driscoll-Kraay") as caught:
+    with pytest.warns(WhiteNoiseWarning, match="would absorb 'oil'.*Driscoll-Kraay"):
         advice = report(fit)
     assert list(followed(advice.code, fit=fit).params.index) == ["x"]
-    option = re.search(r"\((cov_type=.*?)\)", str(caught[0].message))[1]
-    assert "Driscoll" in str(followed(f"fit.model.fit({option})", fit=fit))
+
+
+@pytest.mark.parametrize(
+    ("fitted", "code"),
+    [
+        (lambda d: fixed(d, "oil").fit(), "fit.model.fit(cov_type={}).std_errors"),
+        (
+            lambda d: smf.ols("y ~ oil + C(firm)", d).fit(),
+            "fit.model.fit(cov_type={}, cov_kwds=dict(time=time, maxlags=2)).bse",
+        ),
+        (
+            lambda d: feols("y ~ oil | firm", d),
+            "fit.vcov({}, dict(time_id='year', panel_id='firm', lag=2)).se()",
+        ),
+    ],
+    ids=["linearmodels", "statsmodels", "pyfixest"],
+)
+def test_each_library_has_the_driscoll_kraay_errors_that_the_warning_names(fitted, code):
+    data = WHOLE.assign(y=WHOLE["y"] - WHOLE["x"] + 2 * shocks(WHOLE, 0), oil=shocks(WHOLE, 1))
+    fit = fitted(data)
+    with pytest.warns(WhiteNoiseWarning, match="would absorb 'oil'") as caught:
+        report(fit, KEYS)
+    name = re.search(r'\(the \w+ (".*?")\)', str(caught[0].message))[1]
+    errors = followed(code.format(name), fit=fit, time=data["year"].to_numpy() - 2000)
+    assert errors["oil"] > 2 * smf.ols("y ~ oil + C(firm)", data).fit().bse["oil"]
+
+
+def differences(data):
+    return FirstDifferenceOLS.from_formula("y ~ x", data).fit()
+
+
+def dated(data):
+    return PanelOLS.from_formula("y ~ x + TimeEffects", data).fit()
+
+
+@pytest.mark.parametrize(
+    ("fitted", "data"),
+    [(differences, indexed(WHOLE)[3:]), (dated, indexed(WHOLE).swaplevel())],
+    ids=["periods that first appear out of order", "time first"],
+)
+def test_a_call_that_an_error_or_a_warning_prints_mends_the_data(fitted, data):
+    # Each of the library's versions either sorts the periods itself, or needs the call.
+    try:
+        report(fitted(data))
+    except (WhiteNoiseError, WhiteNoiseWarning) as problem:
+        data = followed("data." + re.search(r"[Cc]all (\S+) on", str(problem))[1], data=data)
+    assert report(fitted(data)).next_step.startswith(CLUSTER)
 
 
 def test_shocks_that_time_effects_do_not_remove_are_named():

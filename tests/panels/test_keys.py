@@ -52,7 +52,7 @@ def test_series_in_another_order_are_refused_if_the_fit_lacks_their_labels(fitte
 
 def test_a_series_that_cannot_be_confirmed_is_said_to_be_matched_by_position():
     result = whitenoise_test(feols(DATA), panel=("firm", DATA["year"].rename("t")), rng=0)
-    assert "labels of the time, which was matched to them by position" in result.notes[0]
+    assert "so it was matched by position" in result.notes[0]
 
 
 def test_labels_that_repeat_are_not_matched():

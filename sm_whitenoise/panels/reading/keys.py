@@ -18,6 +18,7 @@ PanelChoice: TypeAlias = bool | tuple[Any, Any] | list[Any]
 Match = Literal["in use", "all rows", "label"]
 
 _MOST_NAMES_SHOWN = 12
+_BY_POSITION = "A Series in panel= lacks the labels of the rows, so it was matched by position."
 _HOW = "Pass panel=(entity, time), with the names of two columns or index levels, or two arrays."
 
 
@@ -104,10 +105,10 @@ def _confirmed(key: Key, index: Any, origin: RowOrigin, role: str) -> Key:
             f"another order, and the two cannot be matched by label. Pass the name {name!r} "
             "instead, or an array in the order of the rows to test."
         )
-    if origin.index is not None and origin.index.equals(index):
+    is_plain_array = origin.index is None and origin.frame is None
+    if is_plain_array or index.equals(origin.index):
         return key
-    note = f"The rows do not share the labels of the {role}, which was matched to them by position."
-    return key._replace(notes=(note,))
+    return key._replace(notes=(_BY_POSITION,))
 
 
 def is_same_grouping(first: Array, second: Array) -> bool:

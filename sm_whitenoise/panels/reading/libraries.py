@@ -33,7 +33,7 @@ def linearmodels(fit: Any, rows: PanelRows, keys: Keys) -> Refits:
         filled = (each.groupby(level=0).bfill().groupby(level=0).ffill() for each in by_row)
         clusters = [each.fillna(-1).to_numpy() for each in filled]
     has_kernel = type(covariance).__name__ in ("DriscollKraay", "ACCovariance")
-    refits = _judged(keys, clusters, has_kernel)._replace(by_date='cov_type="kernel"')
+    refits = _judged(keys, clusters, has_kernel)._replace(by_date='the cov_type "kernel"')
     first, second = (np.asarray(codes) for codes in index.codes)
     if is_same_grouping(keys.entity.codes, second):
         return refits._replace(clustered='fit.model.fit(cov_type="clustered", cluster_time=True)')
@@ -77,7 +77,7 @@ def least_squares(fit: Any, rows: PanelRows, keys: Keys) -> Refits:
     imports, groups = _numbered_entities(model, rows, keys.entity)
     clustered = f'fit(cov_type="cluster", use_t=True, cov_kwds={{"groups":\n    {groups}}})'
     refits = refits._replace(
-        clustered=f"{imports}fit.model.{clustered}", by_date='cov_type="hac-groupsum"'
+        clustered=f"{imports}fit.model.{clustered}", by_date='the cov_type "hac-groupsum"'
     )
     if not pd.api.types.is_scalar(keys.entity.given):
         refits = refits._replace(remark="In the code, entity is the first item of your panel=.")
@@ -136,7 +136,7 @@ def pyfixest(fit: Any, rows: PanelRows, keys: Keys) -> Refits:
     """Read a result of feols, which clusters by the columns of its own table only."""
     names = fit._clustervar if fit._is_clustered else ()
     clusters = [fit._data[name].to_numpy() for name in names if name in fit._data]
-    refits = _judged(keys, clusters, fit._vcov_type == "HAC")._replace(by_date='vcov="DK"')
+    refits = _judged(keys, clusters, fit._vcov_type == "HAC")._replace(by_date='the vcov "DK"')
     entity, time = _column_name(keys.entity, rows), _column_name(keys.time, rows)
     if not entity:
         return refits
@@ -158,12 +158,8 @@ def _column_name(key: Key, rows: PanelRows) -> str:
     if frame is None:
         return ""
     if not pd.api.types.is_scalar(key.given):
-        holders = (
-            each
-            for each, column in frame.items()
-            if len(column) == len(key.codes) and np.array_equal(column, key.labels[key.codes])
-        )
-        name = next(holders, None)
+        values = key.labels[key.codes]
+        name = next((each for each, held in frame.items() if values.equals(pd.Index(held))), None)
     is_plain = isinstance(name, str) and name.isidentifier() and not iskeyword(name)
     return name if is_plain and name in frame.columns else ""
 

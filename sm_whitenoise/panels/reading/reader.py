@@ -134,7 +134,7 @@ def _keys(rows: PanelRows, panel: PanelChoice) -> Keys:
         # Positions are how a user overrules our guess at the order of two levels.
         overruled = is_pair and all(type(key) is int for key in given)
         swapped = () if overruled else swapped_cautions(entity, time, by_the_fit=not is_pair)
-        return Keys(entity, time, entity.notes + time.notes, swapped)
+        return Keys(entity, time, entity.notes or time.notes, swapped)
     if rows.groups is None or (panel and getattr(origin.index, "nlevels", 1) == 2):
         return index_keys(origin)
     entity = read_key(rows.groups, origin, "entity")
