@@ -9,7 +9,7 @@ import pytest
 import statsmodels.formula.api as smf
 
 from sm_whitenoise import WhiteNoiseError, whitenoise_test
-from sm_whitenoise.adapters.common.model_rows import text_column_cautions
+from sm_whitenoise.adapters.dispatch import expand
 from sm_whitenoise.processes import iid
 
 
@@ -77,12 +77,13 @@ def test_no_conversion_is_advised_that_would_lose_values(texts, remedy):
     assert conversions(texts) == []
 
 
-PRICES = np.round(10 * iid(60, rng=0), 2)
+# Some repeat, since a dummy for every row would fit perfectly.
+PRICES = np.resize(np.round(10 * iid(50, rng=0), 2), 60)
 
 
 def formula_cautions(formula, column):
     data = pd.DataFrame({"y": iid(len(column), rng=1), "price": column, "unit price": column})
-    return data, text_column_cautions(smf.ols(formula, data))
+    return data, expand(smf.ols(formula, data).fit()).cautions
 
 
 @pytest.mark.parametrize("formula", ["y ~ price", "y ~ 0 + Q('unit price')"])

@@ -14,6 +14,7 @@ from sm_whitenoise.adapters.common.model_rows import (
     dropped_rows,
     formula_times,
     row_labels,
+    text_column_cautions,
 )
 from sm_whitenoise.adapters.data.series import distinct_names, suggests_residuals
 from sm_whitenoise.adapters.data.time_index import FrameTimes, date_labels, judge_index, rival_notes
@@ -121,8 +122,9 @@ def statsmodels_expansion(
         # Its residuals are white in closed-up time, and reopening the gaps would correlate them.
         kept = np.setdiff1d(np.arange(length + len(dropped)), dropped)
         inside = kept[-1] - kept[0] + 1 - length
-        caution = _CLOSED_UP.format("ARIMA or SARIMAX" if terms.resid.ndim == 1 else "VARMAX")
-        terms = terms.remarked(cautions=(caution,) if inside else ())
+        if inside:
+            caution = _CLOSED_UP.format("ARIMA or SARIMAX" if terms.resid.ndim == 1 else "VARMAX")
+            terms = terms.remarked(cautions=(caution,))
         dropped = [*range(kept[0]), *range(kept[0] + length, length + len(dropped) - inside)]
     if used is None:
         used = np.arange(length) >= length - len(terms.resid)
@@ -131,7 +133,7 @@ def statsmodels_expansion(
     labels = row_labels(model, length)
     if discarded_dates(model, labels):
         terms = terms.remarked(cautions=(_DATES_DISCARDED,))
-    terms = replace(terms, **model_facts(model))
+    terms = replace(terms, **model_facts(model)).remarked(cautions=text_column_cautions(model))
     name = None
     if terms.resid.ndim == 2:
         names = names or distinct_names(model.endog_names)
