@@ -83,6 +83,10 @@ _REASONS = {
         "allows for their autocorrelation, so there is nothing to check again. To test or change "
         "the model, pass the fit itself."
     ),
+    "sm_whitenoise.results.display.ShowsSummary": (
+        "This {name} is a result of this package. Pass the fitted model itself, such as the fit "
+        "of a Suggestion."
+    ),
     "statsforecast.core._StatsForecast": (
         "A StatsForecast holds many fits. After fit(df), pass one ARIMA or AutoARIMA: "
         "fitted_[i, j] is that of series uids[i] under model j."

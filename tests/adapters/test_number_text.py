@@ -109,7 +109,7 @@ def test_numbers_that_a_formula_took_for_categories_are_named_with_a_remedy(form
         ("y ~ price", pd.Categorical(PRICES.astype(str))),
         ("y ~ 1", PRICES.astype(str)),
         ("y ~ price", [f"{firm:03}" for firm in range(20)] * 5),
-        ("y ~ price", [f"2020-{month:02}" for month in range(1, 13)] * 5),
+        ("y ~ price", [f"{age}-{age + 4}" for age in range(20, 80, 5)] * 5),
         ("y ~ price", ["0.5", "1.0", "2.0"] * 20),
     ],
 )

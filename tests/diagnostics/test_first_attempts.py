@@ -105,3 +105,11 @@ def test_a_single_call_shows_progress_once_it_runs_long(call, monkeypatch, capsy
         monkeypatch.setattr(parallel, "_SECONDS_BEFORE_BAR", seconds)
         call()
         assert ("%|" in capsys.readouterr().err) == shown
+
+
+def test_a_result_of_this_package_is_not_taken_for_a_fit():
+    y = wn.processes.iid(100, rng=0)
+    with pytest.raises(TypeError, match="ResidualCheck is a result of this package"):
+        wn.robust_inference(wn.check_residuals(y, n_resamples=99, rng=0))
+    with pytest.raises(TypeError, match="nothing to check again"):
+        wn.check_residuals(wn.robust_inference(y))
