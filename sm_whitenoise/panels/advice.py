@@ -133,7 +133,8 @@ def _thin_caution(thin: dict[str, float]) -> str:
         f"Too few clusters carry {_named(thin)}: in effect as few as {min(thin.values()):.1f} "
         "(Carter, Schnepel and Steigerwald, 2017). Clustered standard errors can then be far too "
         "small. Use randomization inference: refit many times with the regressor's values "
-        "swapped among the entities, and see how often its t statistic is as large."
+        "swapped among the entities, and see how often its t statistic is as large. That needs "
+        "entities of a similar scale, so first take logs if they differ."
     )
 
 
