@@ -13,7 +13,7 @@ from statsmodels.tsa.ardl import ARDL
 
 from sm_whitenoise import WhiteNoiseError, WhiteNoiseWarning, robust_inference
 
-PAGE, SIGNIF, SIZES, SAMPLES = "methods/robust-inference", 0.05, (25, 60, 200), 1000
+PAGE, SIGNIF, SIZES, SAMPLES = "methods/robust-inference", 0.05, (25, 60, 200), 500
 METHODS = ("Usual", "Newey-West", "Cosine", "Ours")
 
 
@@ -92,7 +92,9 @@ def run_design(group, name, design, n, samples):
 
 def run_groups(groups, sizes, samples, jobs):
     tasks = [
-        delayed(run_design)(group, name, design, n, samples)
+        delayed(run_design)(
+            group, name, design, n, samples * (2 if group == "Least squares" else 1)
+        )
         for group, designs in groups.items()
         for name, design in designs.items()
         for n in sizes

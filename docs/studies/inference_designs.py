@@ -229,6 +229,10 @@ def three_rows(n, rng):
     return 1.0 * (np.abs(np.arange(n) - n // 2) < 2)
 
 
+def decembers(n, rng):
+    return 1.0 * (np.arange(n) % 12 == 11)
+
+
 def with_typo(n, rng):
     values = arma(n, rng, [0.5])
     values[rng.integers(n)] += 30
@@ -241,6 +245,9 @@ LIMITS = {
     "Cointegration, with a regressor that reacts to the errors": fitted(cointegrated),
     "The mean of an AR 0.97": fitted(unrelated(nothing, ar(0.97))),
     "A dummy for three rows; AR 0.5": fitted(unrelated(three_rows, ar(0.5))),
+    "A December dummy; seasonal AR 0.7": fitted(
+        unrelated(decembers, partial(arma, ar=[0] * 11 + [0.7]))
+    ),
     "A typo of 30 in the outcome": fitted(unrelated(ar(0.5), with_typo)),
     "A typo of 30 in the regressor": fitted(unrelated(with_typo, ar(0.5))),
     "Logit of 5% events": fitted(events(ar(0.5), 0.5, 1.645), sm.Logit, disp=0),

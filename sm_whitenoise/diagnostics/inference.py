@@ -8,10 +8,11 @@ from sm_whitenoise.panels.reading.reader import knows_its_panel
 from sm_whitenoise.support.arguments import check_signif
 from sm_whitenoise.support.spelling import explains_options
 
+_TUNING_OPTIONS = ("lags", "min_lag", "maxlags", "bandwidth", "cov_type")
 _NO_TUNING = "There is nothing to tune, so leave that out."
 
 
-@explains_options(lags=_NO_TUNING, maxlags=_NO_TUNING, bandwidth=_NO_TUNING, cov_type=_NO_TUNING)
+@explains_options(panel=PANEL, **dict.fromkeys(_TUNING_OPTIONS, _NO_TUNING))
 def robust_inference(fit: object, *, signif: float = 0.05) -> RobustInference:
     """Return standard errors, p-values and intervals that allow for autocorrelation (unpublished).
 

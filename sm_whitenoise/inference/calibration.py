@@ -26,6 +26,8 @@ _LEAST_WEIGHT = 1e-3
 _MOST_ROWS_UNBANDED, _BAND_RATIO = 300, 1.2
 # A combination is determined by the data if less than this share of it lies outside the design.
 _UNDETERMINED = 1e-7
+# Of two estimates, the one with the wider interval at this level counts.
+_LEVEL_COMPARED = 0.05
 
 
 class Estimate(NamedTuple):
@@ -40,14 +42,26 @@ class Estimate(NamedTuple):
     shift: float
     sums: Array
 
+    def margin(self, signif: float) -> float:
+        """Return half the width of the confidence interval."""
+        return float(-special.stdtrit(self.df, signif / 2) * self.error)
+
 
 class Calibration:
     """What all combinations share: the regressors, the residuals, and a weight for each rho.
 
-    ``design`` is (n, k), ``instruments`` is (n, at least r), and ``resid`` is (n,).
+    ``design`` is (n, k), ``instruments`` is (n, at least r), and ``resid`` is (n,). If the errors
+    follow a season, ``seasons`` (n,) gives that of each row.
     """
 
-    def __init__(self, design: Array, instruments: Array, resid: Array) -> None:
+    def __init__(
+        self, design: Array, instruments: Array, resid: Array, seasons: Array | None = None
+    ) -> None:
+        self.by_season = None
+        if seasons is not None:
+            # With all Januaries first, then all Februaries, a seasonal AR(1) is a plain one.
+            order = np.argsort(seasons, kind="stable")
+            self.by_season = Calibration(design[order], instruments[order], resid[order])
         # The second factorization restores the accuracy that near-collinear columns cost the first.
         basis = np.linalg.qr(instruments @ orthonormalizer(instruments)[0])[0]
         self.column_units, self.resid_unit = column_peaks(design), float(np.abs(resid).max())
@@ -76,12 +90,18 @@ class Calibration:
         """Return a (n,), such that the combination's estimation error is a'u."""
         return fft.idct(self.basis_waves @ self._loadings(contrast), norm="ortho")
 
-    def estimate(self, contrast: Array, spectra: Array | None = None) -> Estimate:
-        """Return the standard error of the combination ``contrast`` (k,) of the coefficients.
+    def estimate(self, contrast: Array) -> Estimate:
+        """Return the standard error of the combination ``contrast`` (k,) of the coefficients."""
+        found = self._estimate_in_order(contrast)
+        if self.by_season is None:
+            return found
+        other = self.by_season.estimate(contrast)
+        if other.margin(_LEVEL_COMPARED) <= found.margin(_LEVEL_COMPARED):
+            return found
+        return found._replace(error=other.error, df=other.df)
 
-        A caller with many combinations can save time by passing the result of `spectra`.
-        """
-        spectra = self.spectra() if spectra is None else spectra
+    def _estimate_in_order(self, contrast: Array) -> Estimate:
+        spectra = self._spectra()
         loadings = self._loadings(contrast)
         length = np.hypot.reduce(loadings)
         weight_waves = self.basis_waves @ (loadings / length)
@@ -101,7 +121,7 @@ class Calibration:
             error * length * unit, 2 * half, loadings @ self.resid_in_basis * unit, sums
         )
 
-    def spectra(self) -> Array:
+    def _spectra(self) -> Array:
         """Return d (g, n), the variance of each cosine transform of AR(1) errors."""
         return _ar_spectra(self.rhos, len(self.resid_waves), len(self.resid_waves))
 
@@ -115,7 +135,7 @@ class Calibration:
         lengths = np.hypot.reduce(loadings, axis=0)
         directions, triangle = np.linalg.qr(loadings / lengths)
         waves = self.basis_waves @ directions
-        spectrum = (self.weights * self.scales) @ self.spectra()
+        spectrum = (self.weights * self.scales) @ self._spectra()
         rotation = np.linalg.eigh(waves.T @ (spectrum[:, None] * waves))[1]
         return linalg.solve_triangular(triangle, rotation).T / lengths
 

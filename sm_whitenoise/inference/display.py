@@ -87,7 +87,7 @@ def _conclusions(shown: Shown) -> list[str]:
     if shown.is_doubted:
         sentences.append("Read the first note below before you report them.")
     else:
-        sentences.append(f"Report them in place of the {shown.theirs} ones.")
+        sentences.append("Report them in place of the fit's own.")
     was = (frame["usual_pvalue"] <= shown.signif).to_numpy()
     lost = was & (frame["pvalue"] > shown.signif).to_numpy()
     gained = ~was & (frame["pvalue"] <= shown.signif).to_numpy()
@@ -101,8 +101,8 @@ def _conclusions(shown: Shown) -> list[str]:
     paragraphs = [" ".join(sentences)]
     if frame["df"].min() < _FEW_DF:
         paragraphs.append(
-            "Few degrees of freedom (df) widen an interval. They are few where a slow regressor "
-            "meets only a few slow swings of the errors, however many rows there are."
+            "Few degrees of freedom (df) widen an interval. They are few in a short sample, and "
+            "also in a long one if a slow regressor meets only a few slow swings of the errors."
         )
     return paragraphs
 

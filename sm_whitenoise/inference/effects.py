@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, stats
+from scipy import optimize
 
-from sm_whitenoise.adapters.common.lags import exact_lags, transformed_lags
+from sm_whitenoise.adapters.common.lags import exact_lags, own_period, transformed_lags
 from sm_whitenoise.inference.calibration import Calibration
 from sm_whitenoise.inference.equation import Equation
 from sm_whitenoise.numerics import Array
@@ -41,7 +41,7 @@ class LagStructure:
 
 def find_lag_structure(equation: Equation, outcome_name: str) -> LagStructure:
     """Group the columns by their names in an AutoReg or ARDL, and by their values in any model."""
-    regressors, labels = equation.regressors, equation.names
+    regressors, labels = equation.regressors, list(equation.names)
     exact = exact_lags(equation.outcome, regressors)
     is_regressor = np.ptp(regressors, axis=0) > 0
     if equation.expansion.family == "autoregression":
@@ -58,15 +58,15 @@ def find_lag_structure(equation: Equation, outcome_name: str) -> LagStructure:
     is_linear = equation.expansion.family != "glm" or equation.expansion.least_squares
     feeds_back = is_linear and np.array_equal(exact, outcome_lags)
     feedback = np.where(feeds_back & (exact > 0), 1.0, 0.0)
-    return LagStructure(_grouped(regressors, labels, columns), outcome_lags, feedback)
+    return LagStructure(grouped_lags(regressors, labels, columns), outcome_lags, feedback)
 
 
-def _grouped(regressors: Array, labels: list[str], columns: list[int]) -> dict[str, list[int]]:
+def grouped_lags(regressors: Array, labels: list[str], columns: list[int]) -> dict[str, list[int]]:
     """Put each of these columns under the label of the most recent column that it is a lag of."""
     owners = {column: (0, labels[column]) for column in columns}
     for source in columns:
         values = regressors[:, source]
-        if _is_periodic(values):
+        if own_period(values):
             # Seasonal dummies, and sines and cosines, are lags of one another by construction.
             continue
         is_dummy = np.isin(values, (values.min(), values.max())).all()
@@ -79,13 +79,6 @@ def _grouped(regressors: Array, labels: list[str], columns: list[int]) -> dict[s
     for column, (_, label) in owners.items():
         groups.setdefault(label, []).append(column)
     return groups
-
-
-def _is_periodic(values: Array) -> bool:
-    """Return whether a column repeats itself, up to rounding. A step or a pulse does not."""
-    rounded = np.round((values - values[0]) / np.ptp(values), 8)
-    changes = np.diff(rounded)
-    return np.count_nonzero(changes) > 2 and bool(exact_lags(changes, changes[:, None])[0])
 
 
 def _is_named_after(name: str, source: str) -> bool:
@@ -101,8 +94,7 @@ def has_bounded_effects(
         return True
     if not calibration.is_determined(feedback):
         return False
-    estimate = calibration.estimate(feedback)
-    return bool(1 - feedback @ params > stats.t.isf(signif / 2, estimate.df) * estimate.error)
+    return bool(1 - feedback @ params > calibration.estimate(feedback).margin(signif))
 
 
 def total_effects(
@@ -131,12 +123,12 @@ def _with_interval(
     calibration: Calibration, params: Array, own: Array, feedback: Array, signif: float
 ) -> tuple[float, float, float]:
     """Return the effect, and the values of it between which a test does not reject (Fieller)."""
-    damping, spectra = 1 - feedback @ params, calibration.spectra()
+    damping = 1 - feedback @ params
     effect = own @ params / damping
 
     def margin(distance: float) -> float:
-        estimate = calibration.estimate(own + (effect + distance) * feedback, spectra)
-        return float(stats.t.isf(signif / 2, estimate.df) * estimate.error / damping)
+        estimate = calibration.estimate(own + (effect + distance) * feedback)
+        return float(estimate.margin(signif) / damping)
 
     width = margin(0.0)
     if not feedback.any():

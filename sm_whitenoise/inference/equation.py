@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,12 +44,12 @@ class Equation:
     reported: pd.DataFrame
     expansion: ResidualExpansion
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The name of each coefficient."""
         return list(self.reported.index)
 
-    @property
+    @cached_property
     def params(self) -> Array:
         """The fit's coefficients, as (k,)."""
         return self.reported["coef"].to_numpy()

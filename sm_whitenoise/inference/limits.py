@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
-from sm_whitenoise.adapters.common.facts import is_set_by_the_calendar, wanders
+from sm_whitenoise.adapters.common.facts import is_set_by_the_calendar
 from sm_whitenoise.expansion.dominant import dominant_rows
 from sm_whitenoise.expansion.standardize import standardize
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
@@ -17,6 +17,7 @@ from sm_whitenoise.inference.calibration import Calibration
 from sm_whitenoise.inference.effects import LagStructure, has_bounded_effects
 from sm_whitenoise.inference.equation import Equation
 from sm_whitenoise.interpret.anomalies import name_rows
+from sm_whitenoise.interpret.remedies import SPURIOUS
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.linalg import orthonormalizer
 from sm_whitenoise.results.formatting import format_list, format_name
@@ -40,6 +41,7 @@ class Inferred(NamedTuple):
 
     equation: Equation
     calibration: Calibration
+    seasons: Array | None
     lags: LagStructure
     pvalues: Array
     signif: float
@@ -68,7 +70,9 @@ def find_limits(inferred: Inferred) -> Remarks:
         _shared_trend(inferred),
         _dominant_values(inferred, standardized),
         _few_events(inferred.equation),
+        _bare_residuals(inferred.equation),
         _wandering(inferred.equation),
+        _persistent_mean(inferred.equation, standardized),
         _few_rows(inferred),
         _total_effects(inferred),
     ]
@@ -89,7 +93,7 @@ def _lagged_outcome(inferred: Inferred, standardized: StandardizedExpansion) -> 
     acf = standardized.acf(last)
     # Bartlett's factor allows for any correlation at the earlier lags.
     variances = standardized.expanded_square_sums(last) * (1 + 2 * np.sum(acf[: first - 1] ** 2))
-    critical = stats.norm.isf(_LEVEL_FOR_BIAS / 2 / _LAGS_TESTED)
+    critical = -special.ndtri(_LEVEL_FOR_BIAS / 2 / _LAGS_TESTED)
     is_large = standardized.nobs * np.abs(acf) > critical * np.sqrt(variances)
     if not is_large[first - 1 :].any():
         note = (
@@ -148,13 +152,14 @@ def _significant_with(inferred: Inferred, added: Array, chosen: Mask) -> Mask:
     significant = np.zeros(len(chosen), dtype=bool)
     if len(design) < design.shape[1] + 2:
         return significant
-    refit = Calibration(design, np.hstack([equation.instruments, added]), equation.resid)
-    spectra = refit.spectra()
+    refit = Calibration(
+        design, np.hstack([equation.instruments, added]), equation.resid, inferred.seasons
+    )
     for column in np.flatnonzero(chosen):
         contrast = np.eye(design.shape[1])[column]
         if refit.is_determined(contrast):
-            estimate = refit.estimate(contrast, spectra)
-            margin = stats.t.isf(inferred.signif / 2, estimate.df) * estimate.error
+            estimate = refit.estimate(contrast)
+            margin = estimate.margin(inferred.signif)
             significant[column] = abs(equation.params[column] + estimate.shift) >= margin
     return significant
 
@@ -193,21 +198,36 @@ def _few_events(equation: Equation) -> Remarks:
     return Remarks(cautions=(caution,))
 
 
+def _bare_residuals(equation: Equation) -> Remarks:
+    if equation.expansion.model or abs(equation.params[0]) > 1e-10 * np.ptp(equation.resid):
+        return Remarks()
+    note = (
+        "The mean of this series is zero. If these are a model's residuals, pass the fit itself, "
+        "to get the standard errors of its coefficients."
+    )
+    return Remarks(notes=(note,))
+
+
 def _wandering(equation: Equation) -> Remarks:
     if equation.expansion.may_be_spurious:
         note = (
-            "The outcome, a regressor and the residuals all wander like random walks, so this may "
-            "be a spurious regression. The intervals are widened for that. A regression in "
-            "differences is likely to be more precise."
-        )
-        return Remarks(notes=(note,))
-    if equation.expansion.model is None and wanders(equation.resid):
-        note = (
-            "The series wanders like a random walk, which has no mean to estimate. If it is one, "
-            "even this interval is too narrow, and the mean of its changes is a better question."
+            f"{SPURIOUS} The intervals are widened for that. A regression in differences is "
+            "likely to be more precise."
         )
         return Remarks(notes=(note,))
     return Remarks()
+
+
+def _persistent_mean(equation: Equation, standardized: StandardizedExpansion) -> Remarks:
+    is_mean = not np.ptp(equation.regressors, axis=0).any()
+    if not is_mean or standardized.acf(1)[0] < 1 / np.sqrt(standardized.nobs):
+        return Remarks()
+    note = (
+        "A swing that is slower than the whole sample moves the mean, and leaves no trace in the "
+        "residuals. If the series has long memory, or is close to a random walk, even this "
+        "interval is too narrow."
+    )
+    return Remarks(notes=(note,))
 
 
 def _few_rows(inferred: Inferred) -> Remarks:

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import pandas as pd
-
 from sm_whitenoise.adapters.common.fits import class_paths
 from sm_whitenoise.adapters.common.model_rows import dropped_rows, formula_times
 from sm_whitenoise.adapters.data.time_index import read_index
@@ -65,9 +63,7 @@ def check_served(fit: Any, expansion: ResidualExpansion) -> None:
             "robust_inference needs the coefficients and the regressors, which an expansion does "
             "not keep. Pass the fitted result itself."
         )
-    if expansion.model is None:
-        return
-    if not expansion.has_robust_inference:
+    if expansion.model is not None and not expansion.has_robust_inference:
         paths = class_paths(getattr(fit, "model", fit))
         by_class = [_BY_CLASS[path] for path in paths if path in _BY_CLASS]
         remedy = by_class[0] if by_class else _BY_FAMILY.get(expansion.family, _OTHERWISE)
@@ -77,8 +73,9 @@ def check_served(fit: Any, expansion: ResidualExpansion) -> None:
         raise WhiteNoiseError(PANEL)
 
 
-def check_shape(nobs: int, count: int) -> None:
-    """Refuse a regression with ``count`` coefficients that is too large, or has too few rows."""
+def check_shape(expansion: ResidualExpansion) -> None:
+    """Refuse a regression that is too large, or has too few rows."""
+    nobs, count = expansion.nobs, expansion.n_params
     if not count:
         raise WhiteNoiseError("This model has no coefficients. Add a constant, and fit again.")
     shorten = "Average the data over longer periods, or use a part of them."
@@ -87,22 +84,24 @@ def check_shape(nobs: int, count: int) -> None:
     what = "The number of rows times the number of coefficients"
     check_size(what, nobs * count, MAX_ROWS_TIMES_COEFFICIENTS, shorten)
     if nobs < count + _LEAST_SPARE_ROWS:
-        raise WhiteNoiseError(
+        reason = (
             f"With {count} coefficients for {nobs} rows, the residuals say too little about the "
-            "errors. Use fewer regressors, and check that no column of numbers was read as text."
+            "errors. Use fewer regressors."
         )
+        raise WhiteNoiseError(" ".join([reason, *expansion.cautions]))
 
 
 def _is_panel(fit: Any, expansion: ResidualExpansion) -> bool:
     """Return whether the labels of the rows, or the columns of a formula's frame, show a panel."""
     index = expansion.index
-    if expansion.family != "instruments":
+    if expansion.model is not None and expansion.family != "instruments":
         data = fit.model.data
         in_columns = formula_times(fit.model, dropped_rows(data, len(data.orig_endog))).index
         index = index if in_columns is None else in_columns
     timeline = read_index(index)
     if timeline.panel == "yes" or timeline.times is None:
         return timeline.panel == "yes"
-    repeats = len(pd.unique(timeline.times.ticks)) <= len(index) / 2
     # A year that repeats in order may only be the year of monthly data.
-    return repeats and (timeline.order == "shuffled" or timeline.repeated is not None)
+    return timeline.times.are_stacked and (
+        timeline.order == "shuffled" or timeline.repeated is not None
+    )

@@ -6,21 +6,26 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
+from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.inference import display
 from sm_whitenoise.inference.calibration import Calibration
 from sm_whitenoise.inference.effects import LagStructure, total_effects
 from sm_whitenoise.inference.hypotheses import joint_test, read_restrictions, separate_tests
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.results.display import ShowsSummary
-from sm_whitenoise.support.arguments import check_signif
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from sm_whitenoise.results.summary import Summary
+
+_COLUMNS = (
+    *("coef", "std_err", "df", "tvalue", "pvalue", "lower", "upper"),
+    *("usual_std_err", "usual_pvalue", "usual_lower", "usual_upper"),
+)
 
 
 class ModelNames(NamedTuple):
@@ -32,7 +37,7 @@ class ModelNames(NamedTuple):
 
 def two_sided_pvalues(tvalues: Array, df: Array) -> Array:
     """Return the p-value of each t statistic, on its own degrees of freedom."""
-    return 2 * stats.t.sf(np.abs(tvalues), df)
+    return 2 * special.stdtr(df, -np.abs(tvalues))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -115,7 +120,7 @@ class RobustInference(ShowsSummary):
         It adds up the coefficients of the regressor's lags, and what the outcome's lags pass on.
         Lags are recognized by their values, so columns that you shifted yourself count. The
         interval is infinite if the outcome's lags may add up to 1. In a GLM the effect is on the
-        scale of the link, as the coefficients are.
+        scale of the link, as the coefficients are. A power or an interaction has a row of its own.
         """
         return self._effects.copy()
 
@@ -140,9 +145,12 @@ class RobustInference(ShowsSummary):
         pandas.DataFrame
             The lower end in column 0 and the upper end in column 1, as in statsmodels.
         """
-        level = self.signif if alpha is None else check_signif(alpha)
-        margin = stats.t.isf(level / 2, self._df) * self._errors
-        return pd.DataFrame({0: self.params - margin, 1: self.params + margin})
+        if alpha is not None and not 0 < alpha < 1:
+            raise WhiteNoiseError(
+                f"alpha must lie between 0 and 1, as 0.05 does for 95% intervals; got {alpha!r}."
+            )
+        bounds = self._bounds(self.signif if alpha is None else alpha)
+        return pd.DataFrame(np.column_stack(bounds), self._reported.index)
 
     def t_test(self, r_matrix: Any) -> Any:
         """Test linear restrictions on the coefficients, each on its own.
@@ -188,10 +196,11 @@ class RobustInference(ShowsSummary):
             ``upper``. The fit's own results follow, as ``usual_std_err``, ``usual_pvalue``,
             ``usual_lower`` and ``usual_upper``.
         """
-        ours = {"coef": self.params, "std_err": self.bse, "df": self.df, "tvalue": self.tvalues}
-        bounds = self.conf_int()
-        ours |= {"pvalue": self.pvalues, "lower": bounds[0], "upper": bounds[1]}
-        return pd.DataFrame(ours).join(self._reported.drop(columns="coef").add_prefix("usual_"))
+        usual = self._reported.to_numpy()
+        tvalues = usual[:, 0] / self._errors
+        ours = (self._errors, self._df, tvalues, two_sided_pvalues(tvalues, self._df))
+        values = np.column_stack([usual[:, 0], *ours, *self._bounds(self.signif), usual[:, 1:]])
+        return pd.DataFrame(values, self._reported.index, _COLUMNS)
 
     def summary(self) -> "Summary":
         """Return the table as a statsmodels ``SimpleTable``, with the conclusions that change."""
@@ -215,6 +224,11 @@ class RobustInference(ShowsSummary):
     def __getstate__(self) -> dict[str, object]:
         # A formula's model opens only where the formula's names are defined, so it is not stored.
         return {**vars(self), "model": self._names}
+
+    def _bounds(self, level: float) -> tuple[Array, Array]:
+        params = self._reported["coef"].to_numpy()
+        margin = -special.stdtrit(self._df, level / 2) * self._errors
+        return params - margin, params + margin
 
     def _by_name(self, values: Array) -> pd.Series:
         return pd.Series(values, self._reported.index, copy=True)

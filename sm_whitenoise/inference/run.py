@@ -13,6 +13,7 @@ from sm_whitenoise.inference.equation import Equation, read_equation
 from sm_whitenoise.inference.limits import Inferred, find_limits, name_coefficients
 from sm_whitenoise.inference.refusals import check_served, check_shape
 from sm_whitenoise.inference.result import ModelNames, RobustInference, two_sided_pvalues
+from sm_whitenoise.inference.seasons import seasons_of_errors
 from sm_whitenoise.numerics import Array, Mask
 
 # Where a GLM predicts some rows perfectly, their residuals vanish and a coefficient runs off to
@@ -31,14 +32,15 @@ def infer_with_cautions(fit: Any, signif: float) -> tuple[RobustInference, tuple
     expansion = expand(fit)
     check_served(fit, expansion)
     check_count(expansion.nobs)
-    check_shape(expansion.nobs, expansion.n_params)
+    check_shape(expansion)
     equation = read_equation(fit, expansion, signif)
-    calibration = Calibration(equation.design, equation.instruments, equation.resid)
+    seasons = seasons_of_errors(equation)
+    calibration = Calibration(equation.design, equation.instruments, equation.resid, seasons)
     errors, df, undefined = _standard_errors(equation, calibration)
     names = ModelNames(_outcome_name(fit, equation), equation.names)
     lags = find_lag_structure(equation, names.endog_names)
     pvalues = two_sided_pvalues(equation.params / errors, df)
-    limits = find_limits(Inferred(equation, calibration, lags, pvalues, signif))
+    limits = find_limits(Inferred(equation, calibration, seasons, lags, pvalues, signif))
     cautions = (*expansion.cautions, *undefined, *limits.cautions)
     # That note is about the test of the residuals. These errors do not rest on the covariance.
     notes = [*limits.notes, *(note for note in expansion.notes if note != KNOWN_COVARIANCE)]
@@ -70,14 +72,14 @@ def _standard_errors(
     equation: Equation, calibration: Calibration
 ) -> tuple[Array, Array, list[str]]:
     """Return each coefficient's standard error and df, and a caution for any that has none."""
-    count, spectra = len(equation.names), calibration.spectra()
+    count = len(equation.names)
     errors, df = np.full((2, count), np.nan)
     separated: Mask = np.zeros(count, dtype=bool)
     can_separate = equation.expansion.family == "glm" and not equation.expansion.least_squares
     for column, contrast in enumerate(np.eye(count)):
         if not calibration.is_determined(contrast):
             continue
-        errors[column], df[column], *_ = calibration.estimate(contrast, spectra)
+        errors[column], df[column], *_ = calibration.estimate(contrast)
         if can_separate:
             plain = np.hypot.reduce(calibration.row_weights(contrast)) * equation.resid.std()
             separated[column] = errors[column] < _SEPARATED * plain

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sm_whitenoise.results import plots
 from sm_whitenoise.results.canvas import Size
-from sm_whitenoise.results.display import Code, ShowsSummary, Tone
+from sm_whitenoise.results.display import Advice, Code, ShowsSummary, Tone
 from sm_whitenoise.results.formatting import format_name, format_pvalue
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
 from sm_whitenoise.results.panels import BandPanel, EntityTrace, Trace
@@ -169,7 +169,7 @@ class ResidualCheck(ShowsSummary):
         -------
         matplotlib.figure.Figure
             A figure that marks the lags that the report names, and any dominant value. The Q-Q
-            plot is its last axes.
+            plot is its last axes. A series of two values has no Q-Q plot.
         """
         return plots.check(self._report.subject, self._trace, self._bands, fig, figsize)
 
@@ -201,10 +201,12 @@ class ResidualCheck(ShowsSummary):
         ]
         tests = [(row.label, row.shown_pvalue, row.remark) for row in report.comparisons]
         about = [(label, format_name(value, _LONGEST_VALUE)) for label, value in report.about]
-        paragraphs = [*findings, f"Next step: {report.next_step}"]
-        paragraphs += [Code(report.code)] * bool(report.code)
+        paragraphs = [*findings, Advice(f"Next step: {report.next_step}")]
+        if report.code:
+            paragraphs.append(Code(report.code))
         paragraphs += [f"Note: {note}" for note in notes]
-        paragraphs += [f"Note: See .notes for {hidden} more."] * (hidden > 0)
+        if hidden:
+            paragraphs.append(f"Note: See .notes for {hidden} more.")
         return Summary(
             f"Residual check: {format_name(' '.join(report.subject.split()), _LONGEST_SUBJECT)}",
             [verdicts, [("Test of autocorrelation", "p-value", "Remark"), *tests], about],
@@ -237,8 +239,9 @@ def _from_version_0_2(state: Mapping[str, Any]) -> dict[str, object]:
         verdicts.append(Verdict(topic, "found" if test.advice else passed, test.pvalue, ""))
         about = (correlogram.names, correlogram.nobs, correlogram.signif)
         bands.append(BandPanel(verdicts[-1].title, correlogram.to_frame(), marked, *about))
-        findings += [f"{topic}: {stored['_finding']}"] * bool(test.advice)
-        steps += [test.advice] * bool(test.advice)
+        if test.advice:
+            findings.append(f"{topic}: {stored['_finding']}")
+            steps.append(test.advice)
     labels = {"levels": "Omnibus (unpublished)", "published": "Max-correlation (Hill, Motegi)"}
     report = Report(
         vars(state["_level_bands"])["_subject"],

@@ -65,13 +65,13 @@ def test_a_rejection_by_the_published_test_alone_is_not_called_a_pass():
     reports = (check(arma(100, [0.2], rng=seed)) for seed in range(40))
     mixed = next(each for each in reports if each.published.pvalue <= 0.05 < each.levels.pvalue)
     assert "The evidence is mixed: the max-correlation" in prose(mixed)
-    assert "A better model may exist" in prose(mixed)
+    assert "Some autocorrelation may be left. Run suggest_models(y)" in prose(mixed)
 
 
 def test_a_rejection_that_the_published_test_doubts_is_not_acted_on():
     reports = (check(AutoReg(arma(200, [0.5], rng=seed), 4).fit()) for seed in range(40))
     report = next(each for each in reports if each.published.notes and each.levels.pvalue > 0.05)
-    assert "in doubt: see .published.notes" in prose(report)
+    assert "in doubt: rejects a tiny correlation" in prose(report)
     assert "Next step: Nothing here" in prose(report)
     assert "pins near zero" in report.published.notes[0]
 
@@ -165,7 +165,7 @@ def test_two_values_have_no_squares_to_test(low, ones):
     assert (report.levels.conclusion, report.squares) == ("reject", None)
     assert "with two values" in report.notes[-1]
     assert list(report.to_frame().index) == ["levels", "published"]
-    assert len(report.plot().axes) == 3
+    assert len(report.plot().axes) == 2
 
 
 def test_squares_that_cannot_be_tested_leave_the_levels():

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from arch import arch_model
+from scipy.stats import binomtest
 from statsmodels.tsa.api import ARIMA, VAR, AutoReg
 
 import sm_whitenoise as wn
@@ -65,8 +66,9 @@ def test_advice_works_when_followed(words):
         (lambda sunspots: AutoReg(sunspots, 4).fit(), "lag"),
         (lambda sunspots: AutoReg(sunspots, 5).fit(), "lag"),
         (lambda _: sm.OLS(SEASONAL, np.eye(4)[np.arange(240) % 4]).fit(), "dummies"),
-        (lambda _: sm.OLS(AR1, X).fit(**HAC), "HAC"),
-        (lambda _: sm.RLM(AR1, X).fit(), "HAC|suggest_models"),
+        (lambda _: sm.OLS(AR1, X).fit(**HAC), "cov_type"),
+        (lambda _: sm.GEE(AR1, X, np.arange(400)).fit(), "robust_inference|cov_type"),
+        (lambda _: sm.RLM(AR1, X).fit(), "robust_inference|suggest_models"),
         (lambda _: VAR(led()).fit(1), "cointegration"),
         (lambda _: wn.residual_expansion(led(), joint=True), "suggest_models"),
     ],
@@ -80,28 +82,37 @@ def test_a_fit_that_can_be_searched_is_sent_to_suggest_models():
     assert "suggest_models(fit)" in omnibus(ARIMA(AR1, order=(0, 0, 1)).fit()).advice
 
 
-def test_a_regression_is_told_what_a_lagged_outcome_would_do():
+def test_a_regression_is_shown_both_roads():
     advice = omnibus(sm.OLS(AR1, X).fit()).advice
-    assert advice.startswith("Run suggest_models(fit)")
-    assert "lagged outcome would change what the coefficients mean" in advice
+    assert advice.startswith("To keep the model, run robust_inference(fit)")
+    assert "To change it, run suggest_models(fit)" in advice
 
 
-def test_the_call_to_copy_stays_on_one_line():
-    result = omnibus(sm.OLS(AR1, X).fit())
-    assert re.search(r"fit\(cov_type='HAC', cov_kwds={'maxlags': \d+}\)", str(result))
+@pytest.mark.parametrize(
+    "options",
+    [
+        HAC,
+        {"cov_type": "HAC", "cov_kwds": {"maxlags": 0}},
+        {"cov_type": "cluster", "cov_kwds": {"groups": np.arange(400) % 12}},
+    ],
+)
+def test_no_covariance_is_endorsed_by_its_name(options):
+    result = omnibus(sm.OLS(AR1, X).fit(**options))
+    assert "often far too small" in prose(result)
+    assert "robust_inference(fit)" in result.advice
 
 
 def test_beside_a_lagged_outcome_no_standard_error_is_offered():
     y = arma(400, [0.3, 0, 0.4], rng=0)
     result = omnibus(sm.OLS(y[1:], sm.add_constant(y[:-1])).fit())
     assert "bias the coefficients" in prose(result)
-    assert "HAC" not in result.advice
+    assert "robust_inference" not in result.advice
 
 
-def test_robust_errors_are_advised_only_to_a_fit_that_lacks_them():
-    model = sm.OLS(RETURNS, np.ones(1500))
-    assert "fit(cov_type='HC3')" in omnibus(model.fit(), squared=True).advice
-    assert "cov_type" not in omnibus(model.fit(cov_type="HC3"), squared=True).advice
+@pytest.mark.parametrize("cov_type", ["nonrobust", "fixed_scale", "HC0"])
+def test_changing_variance_sends_a_regression_to_robust_inference(cov_type):
+    fit = sm.OLS(RETURNS, np.ones(1500)).fit(cov_type=cov_type)
+    assert "robust_inference(fit)" in omnibus(fit, squared=True).advice
 
 
 @pytest.mark.parametrize("name", EVERY_TEST)
@@ -128,32 +139,59 @@ def test_every_family_gets_whole_sentences(family, squared):
     assert "suggest_models" not in advice
 
 
-@pytest.mark.parametrize("errors", [{"ar": [0.6]}, {"ma": [0, 0, 0, 0, 0, 0.8]}])
-def test_the_hac_errors_that_are_advised_come_near_the_true_ones(errors):
-    y = arma(4000, **errors, rng=0)
-    model = sm.OLS(y, np.ones(4000))
-    maxlags = int(re.search(r"'maxlags': (\d+)", omnibus(model.fit()).advice)[1])
-    true = (1 + sum(errors.get("ma", []))) / (1 - sum(errors.get("ar", []))) / np.sqrt(4000)
-    advised = model.fit(cov_type="HAC", cov_kwds={"maxlags": maxlags})
-    assert advised.bse[0] == pytest.approx(true, rel=0.15)
+def report(fit, **options):
+    return prose(wn.check_residuals(fit, n_resamples=499, rng=0, **options))
 
 
-def test_the_errors_advised_for_instruments_come_near_the_true_ones():
-    iv = pytest.importorskip("linearmodels.iv")
-    instrument = iid(4000, rng=1)
-    regressor = instrument + iid(4000, rng=2)
-    model = iv.IV2SLS(regressor + arma(4000, [0.6], rng=0), np.ones(4000), regressor, instrument)
-    advice = omnibus(model.fit()).advice
-    bandwidth = int(re.search(r"fit\(cov_type='kernel', bandwidth=(\d+)\)", advice)[1])
-    advised = model.fit(cov_type="kernel", bandwidth=bandwidth)
-    assert advised.std_errors.iloc[0] == pytest.approx(1 / 0.4 / np.sqrt(4000), rel=0.15)
+@pytest.mark.filterwarnings("ignore::sm_whitenoise.WhiteNoiseWarning")
+@pytest.mark.parametrize("n", [40, 400])
+def test_unrelated_random_walks_are_called_spurious_and_get_a_remedy(n):
+    fit = sm.OLS(iid(n, rng=0).cumsum(), sm.add_constant(iid(n, rng=1).cumsum())).fit()
+    assert "spurious regression" in report(fit)
+    assert "robust_inference(fit)" in report(fit)
 
 
-def test_hac_errors_are_not_advised_for_a_spurious_regression():
-    fit = sm.OLS(iid(400, rng=0).cumsum(), X.cumsum(axis=0)).fit()
-    result = omnibus(fit, correct=False)
-    assert "HAC" not in result.advice
-    assert "Nor can HAC standard errors" in prose(result)
+def test_a_trend_with_persistent_errors_is_not_called_spurious():
+    fit = sm.OLS(np.arange(60) + arma(60, [0.8], rng=0), sm.add_constant(np.arange(60))).fit()
+    assert "spurious" not in report(fit)
+
+
+def test_an_overlap_is_named_and_calls_for_robust_errors_even_if_nothing_else_is_found():
+    fit = sm.OLS(arma(400, ma=[1] * 11, rng=0), sm.add_constant(arma(400, [0.9], rng=1))).fit()
+    assert "check_residuals(fit, min_lag=12)" in report(fit)
+    assert "suggest_models" not in report(fit)
+    followed = report(fit, min_lag=12)
+    assert "Autocorrelation not found" in followed
+    assert "robust_inference(fit)" in followed
+    assert "Nothing here calls" not in followed
+
+
+def test_only_a_short_regression_that_passes_is_still_offered_robust_errors():
+    noise = iid(400, rng=3)
+    assert "robust_inference(fit) is still the safe" in report(sm.OLS(noise[:40], X[:40]).fit())
+    assert "robust_inference" not in report(sm.OLS(noise, X).fit())
+
+
+def test_a_glsar_whose_rho_is_zero_is_told_to_iterate():
+    fit = sm.GLSAR(AR1, X, rho=1).iterative_fit(1)
+    assert "fit.model.iterative_fit(maxiter=50)" in report(fit)
+    followed = report(fit.model.iterative_fit(maxiter=50))
+    assert "Autocorrelation not found" in followed
+    assert "still zero" not in followed
+
+
+def test_events_get_their_rate_with_the_exact_interval():
+    events = np.random.default_rng(1).random(1000) < 0.05
+    lower, upper = 100 * np.array(binomtest(int(events.sum()), 1000).proportion_ci())
+    rate = f"{events.sum()}, a rate of {events.sum() / 10:.3g}%"
+    assert f"Events {rate} (95% interval {lower:.3g}% to {upper:.3g}%)" in report(events)
+    assert "promised rate" in report(events)
+
+
+def test_events_that_cluster_get_no_interval_that_assumes_independence():
+    text = report(arma(1000, [0.9], rng=0) > 3)
+    assert "95% interval" not in text
+    assert "robust_inference(y)" in text
 
 
 def test_a_tiny_correlation_is_called_tiny():

@@ -88,12 +88,13 @@ def test_the_mean_comes_first_even_when_the_variance_changes_more():
     )
 
 
-def test_advice_on_the_variance_does_not_undo_a_regressions_hac_errors():
+def test_a_regression_with_both_faults_gets_one_remedy_for_its_standard_errors():
     macro = sm.datasets.macrodata.load().data
     growth, change = macro["realgdp"].pct_change()[1:], macro["unemp"].diff()[1:]
     report = check(sm.OLS(change, sm.add_constant(growth)).fit())
     assert report.squares.conclusion == "reject"
-    assert re.findall(r"cov_type='(\w+)'", prose(report)) == ["HAC"]
+    assert prose(report).count("robust_inference(fit)") == 1
+    assert "cov_type" not in prose(report)
     assert "Breusch-Godfrey, 1 lag <0.0001" in prose(report)
 
 
@@ -188,7 +189,7 @@ def test_the_omnibus_test_needs_no_caution_from_15_observations():
     report = check(iid(15, rng=0))
     assert not report.notes
     assert "short" in report.published.notes[0]
-    assert "in doubt: see .published.notes" in prose(report)
+    assert "in doubt: under 50 observations" in prose(report)
 
 
 def test_a_joint_column_with_few_values_is_short():

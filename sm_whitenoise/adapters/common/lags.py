@@ -10,6 +10,8 @@ _ROWS_COMPARED, _LAGS_COMPARED = 200, 60
 # A row that the model dropped breaks the match of its neighbours, so a match need not be perfect.
 # It must close this share of the distance from agreeing by chance to agreeing always.
 _LEAST_MATCH = 0.75
+# A lag may have been stored with fewer digits. It may be off by this share of a typical change.
+_ROUNDING = 0.01
 # Sorted by a series, a transformation of it moves one way at this share of the steps at least.
 _LEAST_MONOTONE = 0.9
 # A series that hardly ever turns is a monotone function of any trend, so it must turn this often.
@@ -21,24 +23,24 @@ def exact_lags(series: Array, columns: Array) -> Array:
     earlier, later = _windows(series, columns)
     if not earlier.size or not later.size:
         return np.zeros(columns.shape[1], dtype=int)
-    repeats = (earlier[..., None] == later).mean(axis=1)
-    # Counts and dummies often agree by chance.
-    chance = np.mean(earlier[0][:, None] == earlier[0])
+    tolerance, chance = _tolerance_and_chance(earlier[0])
+    repeats = (np.abs(earlier[:, None] - later.T) <= tolerance).mean(axis=2)
     return np.where(_is_match(repeats.max(axis=0), chance), repeats.argmax(axis=0) + 1, 0)
 
 
 def transformed_lags(series: Array, columns: Array) -> Array:
     """Return the lag at which each column is a monotone function of the series, or 0 for none.
 
-    That covers a lag that was rescaled, rounded or put in logs. So does a lagged level beside a
+    That covers a lag that was rescaled or put in logs. So does a lagged level beside a
     differenced series, whose changes repeat the series. The shapes are as in `exact_lags`.
     """
     lags = np.zeros(columns.shape[1], dtype=int)
     earlier, later = _windows(series, columns)
     if not earlier.size or not later.size:
         return lags
-    repeats = np.abs(np.diff(later, axis=0) - earlier[0, 1:, None]) < 1e-9 * np.ptp(earlier)
-    lags[_is_match(repeats.mean(axis=0), np.mean(earlier[0][:, None] == earlier[0]))] = 1
+    tolerance, ties = _tolerance_and_chance(earlier[0])
+    repeats = np.abs(np.diff(later, axis=0) - earlier[0, 1:, None]) <= tolerance
+    lags[_is_match(repeats.mean(axis=0), ties)] = 1
     # A monotone function rises and falls together with its argument, or always against it.
     moves, column_moves = np.sign(np.diff(earlier, axis=1)), np.sign(np.diff(later, axis=0))
     if min(np.count_nonzero(moves[0] > 0), np.count_nonzero(moves[0] < 0)) < _FEWEST_TURNS:
@@ -52,6 +54,25 @@ def transformed_lags(series: Array, columns: Array) -> Array:
     return lags
 
 
+def own_period(values: Array) -> int:
+    """Return the period with which a column (n,) repeats itself, or 0. A step does not repeat."""
+    changes = np.diff(values[-_ROWS_COMPARED:])
+    if np.count_nonzero(changes) <= _FEWEST_TURNS:
+        return 0
+    earlier, later = _windows(changes, changes[:, None])
+    tolerance, chance = _tolerance_and_chance(earlier[0])
+    matches = _is_match((np.abs(earlier - later[:, 0]) <= tolerance).mean(axis=1), chance)
+    return int(matches.argmax()) + 1 if matches.any() else 0
+
+
+def _tolerance_and_chance(values: Array) -> tuple[float, float]:
+    """Return the distance within which values agree, and how often any two of these do."""
+    steps = np.sort(np.abs(np.diff(values)))
+    steps = steps[steps > 0]
+    tolerance = _ROUNDING * steps[len(steps) // 2] if len(steps) else 0.0
+    return tolerance, float(np.mean(np.abs(values[:, None] - values) <= tolerance))
+
+
 def _windows(series: Array, columns: Array) -> tuple[Array, Array]:
     """Return the series at lags 1 to L as (L, m), and the columns on the same m rows as (m, k)."""
     series, columns = series[-_ROWS_COMPARED:], columns[-_ROWS_COMPARED:]
@@ -61,7 +82,7 @@ def _windows(series: Array, columns: Array) -> tuple[Array, Array]:
     return sliding_window_view(series[:-1], len(series) - lags)[::-1], columns[lags:]
 
 
-def _is_match(agreement: Array, chance: Array | np.floating) -> Array:
+def _is_match(agreement: Array, chance: Array | float) -> Array:
     return agreement > chance + _LEAST_MATCH * (1 - chance)
 
 
