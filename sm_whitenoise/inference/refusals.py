@@ -68,7 +68,7 @@ def check_served(fit: Any, expansion: ResidualExpansion) -> None:
         by_class = [_BY_CLASS[path] for path in paths if path in _BY_CLASS]
         remedy = by_class[0] if by_class else _BY_FAMILY.get(expansion.family, _OTHERWISE)
         reason = f"robust_inference does not serve this {expansion.model} fit."
-        raise WhiteNoiseError(" ".join([reason, _SERVED, expansion.refusal or remedy]))
+        raise WhiteNoiseError(" ".join(filter(None, [reason, expansion.refusal, _SERVED, remedy])))
     if _is_panel(fit, expansion):
         raise WhiteNoiseError(PANEL)
 

@@ -118,6 +118,8 @@ def _for_the_mean(expansion: ResidualExpansion, min_lag: int) -> tuple[str, str]
     meaning = "The fit's standard errors and p-values cannot be trusted."
     if expansion.standard_errors == "hac":
         meaning = "HAC and clustered standard errors, like this fit's, are often far too small."
+    if expansion.may_be_spurious:
+        meaning = f"{SPURIOUS} {meaning}"
     if can_keep(expansion) and (length := overlap_length(expansion.resid, expansion.observed)):
         return (
             f"The outcomes seem to overlap, as if each were a sum or a change over {length} rows. "
@@ -125,8 +127,6 @@ def _for_the_mean(expansion: ResidualExpansion, min_lag: int) -> tuple[str, str]
             f"{KEEP_THE_MODEL} If the outcomes do overlap, test for correlation beyond that with "
             f"check_residuals(fit, min_lag={length}).",
         )
-    if expansion.may_be_spurious:
-        meaning = f"{SPURIOUS} {meaning}"
     return meaning, roads(expansion)
 
 

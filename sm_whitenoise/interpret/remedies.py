@@ -40,8 +40,10 @@ def roads(expansion: ResidualExpansion) -> str:
 
 def leave_out(expansion: ResidualExpansion, them: str) -> str:
     """Say how to leave some rows out, as a clause. ``them`` is the pronoun for those rows."""
-    if expansion.model is None or expansion.family in ("arima", "state_space", "instruments"):
+    if expansion.model is None or expansion.family in ("state_space", "instruments"):
         return f"set {them} to NaN"
+    if expansion.family == "arima":
+        return f"set {them} to NaN and fit by the default method"
     # GLSAR takes its lags across the rows that it drops.
     if expansion.family in ("regression", "glm") and not expansion.n_arma_terms:
         return f"set {them} to NaN and fit with missing='drop'"

@@ -66,3 +66,30 @@ def test_the_dynamic_terms_and_whether_a_model_can_be_suggested(make, n_arma_ter
 
 def test_a_series_keeps_its_mean():
     assert wn.residual_expansion(Y.shift(2) + 5).removed_mean == pytest.approx(Y[:-2].mean() + 5)
+
+
+@pytest.mark.parametrize("transform", [np.log, np.sqrt, lambda y: 3 - 2 * y, np.float32])
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_lagged_outcome_is_seen_through_a_transformation_and_in_either_order(transform, step):
+    y = 20 + wn.processes.arma(200, [0.5], rng=0)
+    fit = sm.OLS(y[2:][::step], sm.add_constant(transform(y[:-2])[::step])).fit()
+    assert wn.residual_expansion(fit).lagged_outcome
+
+
+def test_a_regressor_that_only_moves_with_the_outcome_is_no_lag_of_it():
+    t, noise = np.arange(120), wn.processes.iid(120, rng=0)
+    wave = np.sin(np.pi * t / 6)
+    for y, x in [
+        (wave + noise / 20, wave),
+        (t + noise / 2, t),
+        (t + 9 * wave + noise, t + 9 * wave),
+    ]:
+        assert not wn.residual_expansion(sm.OLS(y, sm.add_constant(x)).fit()).lagged_outcome
+
+
+def test_ljung_box_loses_a_degree_of_freedom_for_each_rho_of_glsar():
+    x = sm.add_constant(wn.processes.iid(200, rng=1))
+    fit = sm.GLSAR(wn.processes.arma(200, [0.6], rng=0), x, rho=2).iterative_fit(50)
+    expected = sm.stats.acorr_ljungbox(fit.wresid, [6], model_df=2)["lb_pvalue"].iloc[0]
+    found = wn.check_residuals(fit, lags=6, n_resamples=99, rng=0).classical["pvalue"]
+    assert found["ljung_box"] == pytest.approx(expected)

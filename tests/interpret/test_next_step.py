@@ -157,7 +157,7 @@ def test_a_trend_with_persistent_errors_is_not_called_spurious():
 
 
 def test_an_overlap_is_named_and_calls_for_robust_errors_even_if_nothing_else_is_found():
-    fit = sm.OLS(arma(400, ma=[1] * 11, rng=0), sm.add_constant(arma(400, [0.9], rng=1))).fit()
+    fit = sm.OLS(arma(500, ma=[1] * 11, rng=0), sm.add_constant(arma(500, [0.9], rng=1))).fit()
     assert "check_residuals(fit, min_lag=12)" in report(fit)
     assert "suggest_models" not in report(fit)
     followed = report(fit, min_lag=12)
