@@ -47,7 +47,9 @@ def summary(shown: Shown, effects: pd.DataFrame | None) -> "Summary":
     from sm_whitenoise.results.summary import Summary
 
     interval = (f"[{shown.signif / 2:g}", f"{1 - shown.signif / 2:g}]")
-    rows = [("", "coef", f"{shown.theirs} s.e.", "s.e.", "df", "p", *interval)]
+    rows: list[tuple[str, ...]] = [
+        ("", "coef", f"{shown.theirs} s.e.", "s.e.", "df", "p", *interval)
+    ]
     for name, row in shown.frame.iterrows():
         sizes = map(_format_number, (row["coef"], row["usual_std_err"], row["std_err"]))
         pvalue = "<0.001" if row["pvalue"] < 0.001 else f"{row['pvalue']:.3f}"

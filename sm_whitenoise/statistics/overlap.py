@@ -22,7 +22,7 @@ def overlap_length(resid: Array, observed: Mask) -> int | None:
     ``resid`` (n,) is zero wherever ``observed`` (n,) is False. See
     docs/methods/robust-inference.md, 'Overlapping outcomes'.
     """
-    nobs = np.count_nonzero(observed)
+    nobs = int(observed.sum())
     longest = min(nobs // 4, _LONGEST)
     adjacent = observed[1:] & observed[:-1]
     changes = np.diff(resid) * adjacent
