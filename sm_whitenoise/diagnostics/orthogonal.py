@@ -1,6 +1,6 @@
 """Tests on Delgado and Velasco's transformed correlations."""
 
-from sm_whitenoise.methods.orthogonal import Covariance, Orthogonal, Statistic
+from sm_whitenoise.methods.orthogonal import Orthogonal, Statistic, TransformCovariance
 from sm_whitenoise.pipeline.options import Options
 from sm_whitenoise.pipeline.single import single_test
 from sm_whitenoise.resampling.engine import BlockSize, BootstrapName
@@ -16,7 +16,7 @@ def orthogonal_test(
     lags: int,
     *,
     statistic: Statistic = "q",
-    cov: Covariance = "hac",
+    cov: TransformCovariance = "hac",
     bootstrap: BootstrapName | None = None,
     block_size: BlockSize | None = None,
     multiplier: MultiplierName | None = None,

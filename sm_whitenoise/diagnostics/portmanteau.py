@@ -1,7 +1,7 @@
 """Portmanteau tests that estimate the correlations' covariance instead of resampling."""
 
 from sm_whitenoise.methods.auto_portmanteau import AutomaticPortmanteau
-from sm_whitenoise.methods.robust_portmanteau import Covariance, RobustPortmanteau
+from sm_whitenoise.methods.robust_portmanteau import PortmanteauCovariance, RobustPortmanteau
 from sm_whitenoise.pipeline.options import Options
 from sm_whitenoise.pipeline.single import single_test
 from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
@@ -13,7 +13,7 @@ def robust_portmanteau(
     data: object,
     lags: int,
     *,
-    cov: Covariance = "hac",
+    cov: PortmanteauCovariance = "hac",
     threshold: float | None = None,
     correct: bool = True,
     demean: bool = True,

@@ -84,9 +84,9 @@ class BlocksOfBlocksBoxPierce(Method):
         statistic = float(nobs * functionals.sum_of_squares(acf))
         outer = bootstrap.outer_statistics(int(self.n_resamples))
         counts = f"{len(outer):,}" + (f" x {self.n_inner:,}" if self.double else "")
-        description = f"{counts} draws, blocks of {block_size}" + ", prewhitened" * bool(
-            self.prewhiten
-        )
+        description = f"{counts} draws, blocks of {block_size}"
+        if self.prewhiten:
+            description += ", prewhitened"
         null = NullDistribution.from_draws(
             description, outer, statistic, block_size=block_size, seed=seed
         )

@@ -8,7 +8,6 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import Details, Evaluation
 from sm_whitenoise.methods.core.draws import Draws
-from sm_whitenoise.methods.core.over_pairs import OverPairs
 from sm_whitenoise.methods.core.searching import SearchingMethod
 from sm_whitenoise.methods.omnibus import Omnibus
 from sm_whitenoise.methods.weighted import WeightedMethod
@@ -27,7 +26,7 @@ _CROSS_CHECK_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class MaxCorrelation(SearchingMethod, WeightedMethod, OverPairs):
+class MaxCorrelation(SearchingMethod, WeightedMethod):
     """The largest correlation up to a lag that is given, or that each draw chooses anew."""
 
     name = "maxcorr"

@@ -1,4 +1,4 @@
-"""Tests on Delgado and Velasco's transformed correlations.
+"""Tests on Delgado and Velasco's transform, which removes estimation's effect on the correlations.
 
 Their definitions are in docs/formulas.md, 'The remaining tests'.
 """
@@ -19,12 +19,11 @@ from sm_whitenoise.numerics.lagged import lagged_products
 from sm_whitenoise.resampling.engine import BlockSize, BootstrapName
 from sm_whitenoise.resampling.multipliers import MultiplierName
 from sm_whitenoise.statistics import covariance, functionals, laws
-from sm_whitenoise.statistics.orthogonal import estimation_directions, recursive_residual_matrix
 from sm_whitenoise.support.arguments import check_choice, reject_unused
 from sm_whitenoise.support.seeds import RandomSource, seeded
 
 Statistic = Literal["q", "max"]
-Covariance = Literal["hac", "identity"]
+TransformCovariance = Literal["hac", "identity"]
 
 _STATISTICS = {
     "q": (functionals.sum_of_squares, laws.chi_square, "Delgado-Velasco Q"),
@@ -51,7 +50,7 @@ class Orthogonal(Method):
 
     lags: int | None = None
     statistic: Statistic = "q"
-    cov: Covariance = "hac"
+    cov: TransformCovariance = "hac"
     bootstrap: BootstrapName | None = None
     block_size: BlockSize | None = None
     multiplier: MultiplierName | None = None
@@ -72,7 +71,7 @@ class Orthogonal(Method):
     def check_options(self, signif: float) -> None:
         """Check the choices, and any bootstrap."""
         check_choice("statistic", self.statistic, _STATISTICS)
-        check_choice("cov", self.cov, get_args(Covariance))
+        check_choice("cov", self.cov, get_args(TransformCovariance))
         if self.bootstrap is None:
             # Nothing is drawn, but a valid rng has always been accepted.
             seeded(self.rng)
@@ -133,3 +132,40 @@ class Orthogonal(Method):
                 "Pass more lags than the model has dynamic parameters, or use whitenoise_test."
             )
         return recursive_residual_matrix(directions) @ whitener
+
+
+def estimation_directions(
+    standardized: StandardizedExpansion, acf: Array, whitener: Array
+) -> Array:
+    """Return an orthonormal basis (lags, rank) of the ways in which estimation moves ``acf``.
+
+    ``acf`` is (lags,), and ``whitener`` (lags, lags) standardizes it. The derivative is that of the
+    correlation, not the covariance. A variance parameter scales every covariance, so the
+    covariance's derivative is parallel to the correlations themselves, and projecting on it would
+    erase what is being tested.
+    """
+    if not standardized.jacobian.size:
+        return np.empty((len(acf), 0))
+    variance_slope = -2 * standardized.resid @ standardized.slopes / standardized.nobs
+    slopes = whitener @ (standardized.sensitivity(len(acf)) - np.outer(acf, variance_slope))
+    spread = np.linalg.qr(standardized.influence, mode="r") / np.sqrt(standardized.nobs)
+    directions, effects, _ = np.linalg.svd(slopes @ spread.T, full_matrices=False)
+    # The effects are in standard errors. That of an ARMA parameter is near 1, and one that is only
+    # noise shrinks like n^(-1/2). Ignoring a real effect only makes the test a little cautious.
+    return directions[:, effects > min(0.5, 2 * standardized.nobs**-0.25)]
+
+
+def recursive_residual_matrix(directions: Array) -> Array:
+    """Return the matrix (lags - rank, lags) that turns correlations into recursive residuals.
+
+    Each is the standardized error in predicting one lag from the later ones, with ``directions``
+    (lags, rank) as the regressors. The matrix's rows are orthonormal, orthogonal to ``directions``,
+    and row h is zero before lag h. That fixes them up to sign, so a QR factorization gives them
+    without the ill-conditioned inverses of the recursive formula.
+    """
+    lags, rank = directions.shape
+    if rank == 0:
+        return np.eye(lags)
+    complement = np.linalg.qr(directions, mode="complete")[0][:, rank:]
+    rows = np.linalg.qr(complement.T)[1]
+    return rows * np.where(np.diag(rows) < 0, -1.0, 1.0)[:, None]

@@ -20,12 +20,12 @@ from sm_whitenoise.numerics.lagged import lagged_products
 from sm_whitenoise.statistics import covariance, laws
 from sm_whitenoise.support.arguments import check_choice, reject_unused
 
-Covariance = Literal["diagonal", "full", "hac", "varhac", "thresholded"]
+PortmanteauCovariance = Literal["diagonal", "full", "hac", "varhac", "thresholded"]
 
 _DEFAULT_THRESHOLD = 2.576
 
 # Each estimator, the test's name in the literature, and what it assumes under the null.
-_COVARIANCES: dict[Covariance, tuple[Callable[..., Array], str, str]] = {
+_COVARIANCES: dict[PortmanteauCovariance, tuple[Callable[..., Array], str, str]] = {
     "diagonal": (covariance.diagonal, "Q*", SYMMETRIC_MARTINGALE),
     "full": (covariance.full, "GP", MARTINGALE),
     "hac": (covariance.prewhitened_bartlett, "Q-tilde, kernel", "weak dependence"),
@@ -44,7 +44,7 @@ class RobustPortmanteau(Method):
     instead = "box_pierce"
 
     lags: int | None = None
-    cov: Covariance = "hac"
+    cov: PortmanteauCovariance = "hac"
     threshold: float | None = None
 
     @property

@@ -6,29 +6,30 @@ The formulas are in docs/formulas.md, 'Other statistics on the same draws'.
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.methods.core.draws import Scoring
-from sm_whitenoise.methods.core.over_pairs import OverPairs
 from sm_whitenoise.methods.weighted import WeightedMethod
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.statistics import functionals
 from sm_whitenoise.statistics.weights import ljung_box_weights
 
 
-class BoxPierce(WeightedMethod, OverPairs):
+class BoxPierce(WeightedMethod):
     """The sum of squared correlations over a few lags."""
 
     name = "box_pierce"
     title = "Box-Pierce bootstrap"
+    takes_several_series = True
 
     def statistic(self, scores: Array) -> Array:
         """Return the sum of squares."""
         return functionals.sum_of_squares(scores)
 
 
-class LjungBox(OverPairs):
+class LjungBox(BootstrapMethod):
     """Box-Pierce, with each lag weighted for its number of pairs."""
 
     name = "ljung_box"
     title = "Ljung-Box bootstrap"
+    takes_several_series = True
 
     def statistic(self, scores: Array) -> Array:
         """Return the sum of squares."""

@@ -15,6 +15,7 @@ from sm_whitenoise.interpret import Case
 from sm_whitenoise.methods.core.base import Method
 from sm_whitenoise.methods.core.registry import all_methods
 from sm_whitenoise.pipeline.options import Options
+from sm_whitenoise.results.formatting import format_count
 
 _NAMES_SHOWN = 6
 
@@ -76,8 +77,11 @@ def _standardize(expansion: ResidualExpansion, correct: bool, squared: bool) -> 
         expansion, correct=correct, squared=squared, index_periods=seasonal_periods(expansion.index)
     )
     gaps = expansion.observed.size - np.count_nonzero(expansion.observed)
-    note = f"Gaps inside the sample ({gaps} missing or unusable values) keep their place in time."
-    notes = expansion.notes + ((note,) if gaps else ())
+    notes = expansion.notes
+    if gaps:
+        notes += (
+            f"Gaps inside the sample ({gaps} missing or unusable values) keep their place in time.",
+        )
     return Prepared(expansion, standardized, tested, estimation, notes)
 
 
@@ -114,8 +118,9 @@ def _estimation(expansion: ResidualExpansion, correct: bool) -> str:
     if not correct:
         return "NOT allowed for (correct=False)"
     if is_series:
-        return f"allowed for (the mean{'s' * (count > 1)}); no model allowed for"
-    return f"allowed for ({count} parameter{'s' * (count > 1)})"
+        means = "the mean" if count == 1 else "the means"
+        return f"allowed for ({means}); no model allowed for"
+    return f"allowed for ({format_count(count, 'parameter')})"
 
 
 def _moves_correlations(standardized: StandardizedExpansion) -> bool:

@@ -21,7 +21,7 @@ from sm_whitenoise.pipeline.options import Options
 from sm_whitenoise.pipeline.single import run
 from sm_whitenoise.results.rolling import RollingResults
 from sm_whitenoise.support.arguments import check_integer
-from sm_whitenoise.support.batch import Failure, Outcome, attempt, run_batch, warn_once
+from sm_whitenoise.support.batch import Attempt, Failure, attempt, run_batch, warn_once
 from sm_whitenoise.support.limits import MIN_OBSERVATIONS
 from sm_whitenoise.support.seeds import root_seed, task_generator
 
@@ -77,7 +77,7 @@ class _Job:
     adapters: Mapping[type, dispatch.Adapter]
     known: Mapping[str, Any]
 
-    def run_windows(self, rows: Any, labels: Any, starts: range) -> list[Outcome[_Row]]:
+    def run_windows(self, rows: Any, labels: Any, starts: range) -> list[Attempt[_Row]]:
         spans = (slice(start - starts[0], start - starts[0] + self.window) for start in starts)
         return [
             attempt(partial(self._row, _sliced(rows, span), _sliced(labels, span), start))
@@ -149,7 +149,7 @@ def windows(
     starts = range(0, len(rows) - window + 1, check_integer("step", step))
     job = _Job(window, fit, options, seed, {} if fit is None else dict(dispatch.REGISTERED), known)
 
-    def task(chunk: range) -> Callable[[], list[Outcome[_Row]]]:
+    def task(chunk: range) -> Callable[[], list[Attempt[_Row]]]:
         span = slice(chunk[0], chunk[-1] + window)
         return partial(job.run_windows, _sliced(rows, span), _sliced(labels, span), chunk)
 

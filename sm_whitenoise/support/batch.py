@@ -31,7 +31,6 @@ class Failure:
 
 
 Attempt: TypeAlias = Success[Value] | Failure
-Outcome: TypeAlias = Attempt[Value]
 
 
 def attempt(work: Callable[[], Value], *also_catch: type[Exception]) -> Attempt[Value]:

@@ -29,6 +29,7 @@ from sm_whitenoise.resampling.multipliers import MULTIPLIERS, MultiplierKind, Mu
 from sm_whitenoise.resampling.pvalues import tail_rank
 from sm_whitenoise.resampling.tally import Tally
 from sm_whitenoise.statistics.lag_selection import default_portmanteau_lags
+from sm_whitenoise.statistics.regressor_bias import regressor_bias
 from sm_whitenoise.statistics.weights import block_shortfall
 from sm_whitenoise.support.arguments import (
     check_choice,
@@ -165,21 +166,30 @@ class BootstrapMethod(Method):
             raise WhiteNoiseError(
                 "bootstrap='random_weighting' takes one series. Use 'dependent_wild' or 'wild'."
             )
-        scoring = self.adjusted_scoring(standardized, lags, scheme)
+        if self._has_draws_for_pairs(standardized.n_series):
+            # The common-scale term cannot move a correlation.
+            standardized = standardized.without_common_scale()
+        scoring = self._adjusted_scoring(standardized, lags, scheme)
         return Draws(standardized, lags, self.min_lag, scoring, scheme, self.rng, cautions)
 
-    def adjusted_scoring(
+    def _adjusted_scoring(
         self, standardized: StandardizedExpansion, lags: int, scheme: Scheme
     ) -> Scoring:
-        """Return the scoring, with draws widened by what their blocks miss under ``min_lag``."""
+        """Return the scoring, with what the draws miss under ``min_lag`` or for several series."""
         scoring = self.scoring(standardized, lags)
-        if self.min_lag == 1:
+        if self.min_lag > 1:
+            block_size = scheme.typical_size(standardized.nobs)
+            factor = block_shortfall(
+                standardized, self.min_lag, block_size, centred=not scheme.uncentred
+            )
+            scoring = scoring._replace(draw_weights=factor * scoring.draw_weights)
+        if not self._has_draws_for_pairs(standardized.n_series):
             return scoring
-        block_size = scheme.typical_size(standardized.nobs)
-        factor = block_shortfall(
-            standardized, self.min_lag, block_size, centred=not scheme.uncentred
+        # The bias and the extra spread of fitting are small for one score, but add up over many.
+        bias, inflation = regressor_bias(standardized, lags)
+        return Scoring(
+            scoring.sample_weights, scoring.draw_weights * inflation, bias, sample_keeps_bias=True
         )
-        return scoring._replace(draw_weights=factor * scoring.draw_weights)
 
     def evaluate(self, standardized: StandardizedExpansion, signif: float) -> Evaluation:
         """Set up the draws, and judge the sample by them."""
@@ -200,14 +210,16 @@ class BootstrapMethod(Method):
         analyses: list[LagEvidence] = []
 
         def evaluate(method: Self, sample: StandardizedExpansion, level: float) -> Evaluation:
-            test, evidence = method._evaluate_by_lag(sample, level)
+            test, evidence = method.evaluate_by_lag(sample, level)
             analyses.append(evidence)
             return test
 
         test = self.retested(standardized, signif, evaluate(self, standardized, signif), evaluate)
         evidence = analyses[0]
         if self.discounts_dominant and len(analyses) > 1:
-            evidence = evidence.confirmed_by(analyses[1])
+            # A dominant value dilutes the other values' correlations, and their bands with them.
+            dilution = min(evidence.typical_width / analyses[1].typical_width, 1.0)
+            evidence = evidence.confirmed_by(analyses[1], dilution)
         return test, evidence.given_overall(test.pvalue)
 
     def check_tally_size(self, lags: int, n_series: int, signif: float) -> None:
@@ -217,7 +229,7 @@ class BootstrapMethod(Method):
         cells = lags * max(self.n_resamples, kept)
         check_size("lags times n_resamples", cells, MAX_CELLS, "Pass fewer of either.")
 
-    def _evaluate_by_lag(
+    def evaluate_by_lag(
         self, standardized: StandardizedExpansion, signif: float
     ) -> tuple[Evaluation, LagEvidence]:
         """Run the test once, and count the same draws lag by lag for the correlogram."""
@@ -262,7 +274,30 @@ class BootstrapMethod(Method):
             cautions += self._horizon_cautions(nobs, block_size)
         default = "mammen" if self.bootstrap == "random_weighting" else self.default_multiplier
         multiplier, n_resamples = self.multiplier or default, int(self.n_resamples)
-        return Scheme(self.bootstrap, block_size, multiplier, n_resamples, self.uncentred), cautions
+        scheme = Scheme(self.bootstrap, block_size, multiplier, n_resamples, self.uncentred)
+        if self._has_draws_for_pairs(n_series):
+            scheme = self._scheme_for_pairs(scheme, nobs)
+        return scheme, cautions
+
+    def _has_draws_for_pairs(self, n_series: int) -> bool:
+        """Return whether Hill and Motegi's draws must give way to others, for several series."""
+        return n_series > 1 and not self.uncentred
+
+    def _scheme_for_pairs(self, scheme: Scheme, nobs: int) -> Scheme:
+        """Flip the signs of short, uncentred blocks (docs/formulas.md, 'Several series').
+
+        Several series have far more scores than blocks. Normal multipliers would then make the
+        draws so wide that a sum of squares never rejects.
+        """
+        if self.multiplier not in (None, "rademacher"):
+            raise WhiteNoiseError(
+                f"For several series, method={self.name!r} loses its power with "
+                f"multiplier={self.multiplier!r}. Leave multiplier out."
+            )
+        scheme = replace(scheme, multiplier="rademacher", uncentred=True)
+        if self.block_size is None and self.bootstrap != "wild" and self.min_lag == 1:
+            scheme = replace(scheme, block_size=round(nobs ** (1 / 3)))
+        return scheme
 
     def _horizon_cautions(self, nobs: int, block_size: BlockSize) -> tuple[str, ...]:
         """Refuse blocks that are too short for ``min_lag``, and warn if the sample is too short."""

@@ -40,21 +40,32 @@ class LagEvidence(NamedTuple):
         """Let a lag count only if the test of all lags rejects, so that the two agree."""
         return self._replace(adj_pvalue=np.maximum(self.adj_pvalue, pvalue))
 
-    def confirmed_by(self, other: Self) -> Self:
-        """Let a lag count only if it also counts in a second analysis of the same lags."""
-        # The other's bands are moved by the difference between the two correlations. They then
-        # contain this correlation if, and only if, they contained the other one.
-        shift = (self.acf - other.acf)[-len(self.pvalue) :]
+    def confirmed_by(self, other: Self, scale: float = 1.0) -> Self:
+        """Let a lag count only if it also counts in a second analysis of the same lags.
+
+        A correlation of the other analysis is worth ``scale`` times as much in this one.
+        """
+        own_acf, other_acf = (each.acf[-len(self.pvalue) :] for each in (self, other))
+
+        def moved(bound: Array) -> Array:
+            """Return a bound that lies on the same side of this correlation as of the other."""
+            return own_acf + scale * (bound - other_acf)
+
         # A lag that the two put on opposite sides of their bands' centres is not confirmed at all.
         opposed = self._deviations() * other._deviations() < 0
         return self._replace(
-            lower=np.clip(other.lower + shift, -1.0, self.lower),
-            upper=np.clip(other.upper + shift, self.upper, 1.0),
-            sim_lower=np.clip(other.sim_lower + shift, -1.0, self.sim_lower),
-            sim_upper=np.clip(other.sim_upper + shift, self.sim_upper, 1.0),
+            lower=np.clip(moved(other.lower), -1.0, self.lower),
+            upper=np.clip(moved(other.upper), self.upper, 1.0),
+            sim_lower=np.clip(moved(other.sim_lower), -1.0, self.sim_lower),
+            sim_upper=np.clip(moved(other.sim_upper), self.sim_upper, 1.0),
             pvalue=np.where(opposed, 1.0, np.maximum(self.pvalue, other.pvalue)),
             adj_pvalue=np.where(opposed, 1.0, np.maximum(self.adj_pvalue, other.adj_pvalue)),
         )
+
+    @property
+    def typical_width(self) -> float:
+        """The mean width of the pointwise bands, kept above zero so that it can divide."""
+        return max(float(np.mean(self.upper - self.lower)), np.finfo(float).eps)
 
     def _deviations(self) -> Array:
         """Return each tested correlation less the centre of its band."""

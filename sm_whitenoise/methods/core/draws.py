@@ -14,9 +14,8 @@ from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.expansion.system import StandardizedSystem
 from sm_whitenoise.methods.core.null_distribution import NullDistribution
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.resampling.block_sums import ExpandedProducts
+from sm_whitenoise.resampling.block_sums import ExpandedProducts, PairProducts
 from sm_whitenoise.resampling.engine import Products, Scheme, draw_correlations
-from sm_whitenoise.resampling.pair_sums import PairProducts
 from sm_whitenoise.resampling.pvalues import critical_value
 from sm_whitenoise.resampling.random_weighting import ReweightedProducts
 from sm_whitenoise.support.parallel import with_progress
@@ -126,8 +125,8 @@ class ScoreDraws(ABC):
 
         For several series it is that of the strongest pair, with a band that covers every pair.
         """
-        sizes = np.abs(np.concatenate(self._first_lag)).reshape(self.scheme.n_resamples, -1)
-        band = self.band(critical_value(sizes.max(axis=1), signif))
+        sizes = np.abs(np.concatenate(self._first_lag))
+        band = self.band(critical_value(sizes.reshape(len(sizes), -1).max(axis=1), signif))
         pair = np.abs(self.observed[0]).argmax()
         value, lower, upper = (
             float(np.ravel(rows[0])[pair]) for rows in (self.acf[self._tested], *band)

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sm_whitenoise import ResidualExpansion, orthogonal_test
+from sm_whitenoise.methods.orthogonal import recursive_residual_matrix
 from sm_whitenoise.processes import arma, iid
-from sm_whitenoise.statistics.orthogonal import recursive_residual_matrix
 from tests import literal
 
 LAGS = 4
