@@ -69,12 +69,18 @@ def effects_of_fitting(e, jacobian, n, lags, equal_variances=True):
     return cells, bias, np.sqrt(1 + 2 * widening / free**2)
 
 
-def scores(expansion, lags, multipliers, block_size):
-    """Return z for the sample, (lags, K, K), and for each row of multipliers."""
+def scores(expansion, lags, multipliers, block_size, variances="unequal"):
+    """Return z for the sample, (lags, K, K), and for each row of multipliers.
+
+    The bias is that of least squares with "unequal" or "equal" variances, or for None the mean's.
+    """
     e, jacobian, influence = whitened(expansion)
     (length, count), n = e.shape, expansion.nobs
     present = expansion.observed.reshape(length, -1).any(axis=1)
-    cells, bias, inflation = effects_of_fitting(e, jacobian, n, lags, equal_variances=False)
+    cells, bias, inflation = effects_of_fitting(e, jacobian, n, lags, variances == "equal")
+    if variances is None:
+        bias = [-np.sum(present[h:] & present[:-h]) / n * (i == j) for h, i, j in cells]
+        inflation = 1
     sample, draws = np.zeros(len(cells)), np.zeros((len(multipliers), len(cells)))
     for cell, (h, i, j) in enumerate(cells):
         products, terms = expanded_products(e, jacobian, influence, n, h, i, j)
@@ -97,6 +103,18 @@ def scores(expansion, lags, multipliers, block_size):
                 multipliers[:, t // block_size] * (terms[t] - present[t] * bias[cell] / n) / sigma
             )
     return sample.reshape(lags, count, count), draws.reshape(-1, lags, count, count)
+
+
+def quick_scores(e, present, lags):
+    """Return the quick scores (lags, K, K) of centred, whitened values (n, K), zero at gaps."""
+    n, count = present.sum(), e.shape[1]
+    z = np.zeros((lags, count, count))
+    for h, i, j in itertools.product(range(1, lags + 1), range(count), range(count)):
+        products, pairs = e[h:, i] * e[:-h, j], np.sum(present[h:] & present[:-h])
+        mu_2 = (n * n - np.sum((e[:, i] * e[:, j]) ** 2)) / (n * (n - 1))
+        variance = (max(products @ products, pairs * mu_2) + 2 * pairs * mu_2) / 3
+        z[h - 1, i, j] = (products.sum() + (i == j) * pairs / n) / np.sqrt(variance)
+    return z
 
 
 def evidence(z, periods):

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
-from sm_whitenoise.expansion.standardized import StandardizedExpansion
+from sm_whitenoise.expansion.standardize import squares_of
+from sm_whitenoise.expansion.standardized import Levels, StandardizedExpansion
 from sm_whitenoise.expansion.system import StandardizedSystem, symmetric_whitener
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.numerics.linalg import basis_beside, orthonormalizer
@@ -53,6 +54,8 @@ def dominant_rows(standardized: StandardizedExpansion) -> tuple[int, ...]:
 
 def set_aside_dominant(standardized: StandardizedExpansion) -> SetAside | None:
     """Give each dominant value a dummy, one after another. Return None if there is none."""
+    if standardized.has_rare_outcomes:
+        return None
     rows: list[int] = []
     in_regressors: list[int] = []
     rest = standardized
@@ -121,12 +124,15 @@ def _dominant_regressors(standardized: StandardizedExpansion, found: list[int]) 
         rows = np.flatnonzero(leverages > _LEAST_SHARE)
         if is_recursion:
             rows = rows[(rows > min(found)) & (1 - leverages[rows] > _LEAST_FREEDOM)]
+        if standardized.models_variance:
+            # The slopes grow with the residual, so a large one has a high leverage of itself.
+            rows = rows[resid[rows, 0] ** 2 <= _LEAST_SQUARE]
         if not len(rows):
             continue
         rows = rows[np.square(slopes[rows] @ orthonormalizer(slopes)[0]).sum(1) < 1 - _OWN_DUMMY]
         odds = leverages[rows] / np.maximum(1 - leverages[rows], _OWN_DUMMY)
         stands_out = odds * (standardized.nobs - rank) > _LEAST_ODDS_RATIO * rank
-        pulls = np.square(resid[rows]).max(axis=1) * odds * stands_out
+        pulls = np.where(stands_out, np.square(resid[rows]).max(axis=1) * odds, 0.0)
         if (pulls > _LEAST_PULL).any():
             return int(rows[pulls.argmax()])
     return None
@@ -155,6 +161,8 @@ def _with_dummy(standardized: StandardizedExpansion, row: int) -> StandardizedEx
 
     The refit is least squares on the Jacobian, series by series, which is exact for a regression.
     """
+    if standardized.levels is not None:
+        return _without_square(standardized.levels, row)
     nobs = standardized.nobs
     fits = [_refit(slopes, resid, row) for slopes, resid in _equations(standardized)]
     resid = np.hstack([resid for resid, _ in fits])
@@ -179,6 +187,37 @@ def _with_dummy(standardized: StandardizedExpansion, row: int) -> StandardizedEx
         jacobian=jacobian,
         influence=influence,
     )
+
+
+def _without_square(levels: Levels, row: int) -> StandardizedExpansion | None:
+    """Set a row of the ``levels`` aside, and square the others. Return None if they do not vary.
+
+    The squares' own slopes grow with the squares, so regressing on them would leave only noise.
+    """
+    sample = levels.sample
+    rest = _without_refit(sample, row) if sample.models_variance else _with_dummy(sample, row)
+    if rest is None:
+        return None
+    present = levels.present.copy()
+    present[row] = False
+    try:
+        return squares_of(levels._replace(sample=rest, present=present))
+    except WhiteNoiseError:
+        return None
+
+
+def _without_refit(standardized: StandardizedExpansion, row: int) -> StandardizedExpansion | None:
+    """Make one residual zero. Its row keeps its pull on the estimates, for which the draws allow.
+
+    This serves a model of the variance, which no least-squares step can refit.
+    """
+    resid = standardized.resid.copy()
+    resid[row] = 0.0
+    spread = np.sqrt(resid @ resid / standardized.nobs)
+    if spread < _ROUNDING:
+        return None
+    jacobian = standardized.jacobian / spread
+    return replace(standardized, resid=resid / spread, jacobian=jacobian, _sums={})
 
 
 def _refit(slopes: Array, resid: Array, row: int) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ import numpy as np
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.arrays import check_each_varies, observed_rows
 from sm_whitenoise.expansion.residuals import ResidualExpansion
-from sm_whitenoise.expansion.standardized import StandardizedExpansion
+from sm_whitenoise.expansion.standardized import Levels, StandardizedExpansion
 from sm_whitenoise.expansion.system import StandardizedSystem, symmetric_whitener
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.linalg import column_peaks
@@ -21,6 +21,8 @@ from sm_whitenoise.numerics.linalg import column_peaks
 # The lengths of a step to the optimum, in standard errors, at which it is taken. A shorter one is
 # the optimizer's tolerance. Over a longer one the linear expansion cannot be trusted.
 _SHORTEST_STEP, _LONGEST_STEP = 0.01, 4.0
+# Squares that vary by less than this differ only by rounding.
+_ROUNDING = 1e-12
 
 
 class _Parts(NamedTuple):
@@ -41,30 +43,74 @@ def standardize(
     present = expansion.observed.reshape(len(rows), -1)
     scaled = _scaled(expansion, present, nobs, correct)
     parts, step_length = _one_step(scaled, nobs, expansion.common_scale)
-    if squared:
-        check_each_varies(parts.resid**2, present, expansion.names)
-        parts = _centred_squares(parts, present, nobs, correct)
-    resid, jacobian, influence = parts
-    one = StandardizedExpansion(
-        resid=resid[:, 0],
-        jacobian=jacobian[:, 0],
-        influence=influence[:, 0],
+    levels = StandardizedExpansion(
+        resid=parts.resid[:, 0],
+        jacobian=parts.jacobian[:, 0],
+        influence=parts.influence[:, 0],
         observed=rows,
         nobs=nobs,
-        least_squares=expansion.least_squares and not squared,
+        least_squares=expansion.least_squares,
         scale_free=expansion.common_scale,
-        anything_estimated=squared or expansion.n_params > 0,
-        squared=squared,
+        anything_estimated=expansion.n_params > 0,
         step_length=step_length,
         model_periods=expansion.periods,
         index_periods=index_periods,
         has_starting_values=_has_starting_values(expansion),
+        allows_for_model=expansion.model is not None and scaled.jacobian.size > 0,
+        models_variance=_models_variance(expansion),
+        has_rare_outcomes=expansion.family == "glm" and _are_rare_outcomes(expansion.resid),
     )
-    if expansion.names is None:
-        return one
-    whitener = symmetric_whitener(resid, expansion.names)
-    system = StandardizedSystem(**vars(one), series=resid, whitener=whitener)
-    return replace(system, resid=resid @ whitener, jacobian=jacobian, influence=influence)
+    if squared:
+        check_each_varies(parts.resid**2, present, expansion.names)
+    if expansion.names is not None:
+        # The squares are whitened on their own, so their levels need not be.
+        names = expansion.names
+        whitener = np.eye(len(names)) if squared else symmetric_whitener(parts.resid, names)
+        system = StandardizedSystem(**vars(levels), series=parts.resid, whitener=whitener)
+        levels = _with_parts(system, parts, whitener)
+    return squares_of(Levels(levels, present, correct), expansion.names) if squared else levels
+
+
+def squares_of(levels: Levels, names: tuple[str, ...] | None = None) -> StandardizedExpansion:
+    """Return the expansion of the centred squares. An error calls several series by ``names``."""
+    sample, length = levels.sample, len(levels.present)
+    parts = _Parts(sample.unmixed().resid.reshape(length, -1), sample.jacobian, sample.influence)
+    if not isinstance(sample, StandardizedSystem):
+        parts = _Parts(parts.resid, sample.jacobian[:, None], sample.influence[:, None])
+    if not levels.correct:
+        parts = _Parts(parts.resid, np.empty((length, 1, 0)), np.empty((length, 1, 0)))
+    parts = _centred_squares(parts, levels.present, sample.nobs, levels.correct)
+    squares = replace(sample, levels=levels, least_squares=False, anything_estimated=True, _sums={})
+    if isinstance(squares, StandardizedSystem):
+        whitener = symmetric_whitener(parts.resid, names or ("",) * sample.n_series)
+        return _with_parts(squares, parts, whitener)
+    resid, jacobian, influence = (part[:, 0] for part in parts)
+    return replace(squares, resid=resid, jacobian=jacobian, influence=influence)
+
+
+def _with_parts(system: StandardizedSystem, parts: _Parts, whitener: Array) -> StandardizedSystem:
+    return replace(
+        system,
+        resid=parts.resid @ whitener,
+        series=parts.resid,
+        whitener=whitener,
+        jacobian=parts.jacobian,
+        influence=parts.influence,
+    )
+
+
+def _models_variance(expansion: ResidualExpansion) -> bool:
+    """Return whether this is one series of residuals over their own standard deviations."""
+    is_scaled = expansion.family in ("garch", "glm", "switching") and not expansion.least_squares
+    return is_scaled and expansion.names is None
+
+
+def _are_rare_outcomes(resid: Array) -> bool:
+    """Return whether Pearson residuals are small and negative, but for several large ones."""
+    # With the outcomes coded the other way round, the large ones are negative.
+    resid = resid * np.sign(resid.flat[np.abs(resid).argmax()])
+    events = resid[resid > 0]
+    return bool(len(events) > 1 and events.min() > -resid.min())
 
 
 def _has_starting_values(expansion: ResidualExpansion) -> bool:
@@ -150,6 +196,8 @@ def _centred_squares(parts: _Parts, present: Mask, nobs: int, correct: bool) -> 
     resid, jacobian, influence = parts
     counts = present.sum(axis=0)
     squares = (resid**2 - nobs / counts) * present
+    if _root_mean_squares(squares, nobs).min() < _ROUNDING:
+        raise WhiteNoiseError("The squares are constant, so they have no autocorrelation.")
     if not correct:
         return _rescaled(_Parts(squares, jacobian, influence), nobs)
     slopes = 2 * resid[..., None] * jacobian

@@ -5,12 +5,23 @@ The symbols are those of docs/formulas.md, 'The expansion'.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.lagged import column_lagged_sums, lagged_sums
+
+
+class Levels(NamedTuple):
+    """What squares were made from: the ``sample``, and the mask (n, K) of the values to square.
+
+    ``correct`` says whether the squares allow for estimation.
+    """
+
+    sample: "StandardizedExpansion"
+    present: Mask
+    correct: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,15 +44,27 @@ class StandardizedExpansion:
     least_squares: bool
     scale_free: bool
     anything_estimated: bool
-    squared: bool
     # How far the residuals were moved to reach the estimator's optimum, in standard errors.
     step_length: float
     model_periods: tuple[int, ...]
     index_periods: tuple[int, ...]
     # Whether the residuals come from a recursion that had to be started, as in an ARIMA model.
     has_starting_values: bool = False
+    # Whether the Jacobian is that of a fitted model, and not of a plain series' mean.
+    allows_for_model: bool = False
+    # Whether each residual was divided by a standard deviation that the model fitted for its row.
+    models_variance: bool = False
+    # Whether the fit is of rare events, whose Pearson residuals are large by design.
+    has_rare_outcomes: bool = False
+    # For squares, their source.
+    levels: Levels | None = None
     # A cache of lagged sums. A copy shares it, so a copy with other residuals needs ``_sums={}``.
     _sums: dict[str, Array] = field(default_factory=dict)
+
+    @property
+    def squared(self) -> bool:
+        """Whether these are the centred squares of some residuals."""
+        return self.levels is not None
 
     @property
     def n_series(self) -> int:
@@ -78,7 +101,7 @@ class StandardizedExpansion:
 
     def per_lag(self, values: Array) -> Array:
         """Reshape ``values`` (lags,) so that they broadcast against `acf`."""
-        return values.reshape(-1, *(1, 1) * (self.resid.ndim - 1))
+        return values if self.resid.ndim == 1 else values[:, None, None]
 
     def acf(self, lags: int) -> Array:
         """Return rho(h) as (lags,), or (lags, K, K) for K series. No mean is removed."""

@@ -14,6 +14,7 @@ from sm_whitenoise.interpret.anomalies import (
     products_behind,
     responsible_stretch,
 )
+from sm_whitenoise.methods.core.base import Evaluation
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.results.formatting import format_name, format_pair
 from sm_whitenoise.statistics.regressor_bias import regressor_bias
@@ -27,6 +28,18 @@ _LARGE, _LARGE_IN_ERRORS = 0.3, 4.0
 _CELLS_EXAMINED = 20
 # With fewer observations for each parameter, the first-order correction shrinks the draws too far.
 _ROWS_PER_PARAMETER = 8
+# From this skewness on, chance makes correlations of this size, with log evidence up to this.
+_VERY_SKEWED, _SMALL, _OVERWHELMING_EVIDENCE = 2.5, 0.2, 5.0
+# A mean matters if it adds this many standard errors to every correlation.
+_NOTABLE_MEAN = 0.25
+# A series looks integrated if its lag-1 correlation r is over the first of these. It also does if r
+# is over the second and n (1 - r) is under the third, as in nearly every short random walk.
+_NEAR_ONE, _PERSISTENT, _RANDOM_WALK_BOUND = 0.95, 0.75, 25
+# A variance has collapsed below this share of that of independent noise: for one lag, and for the
+# lowest of several, where a lowish one is to be expected.
+_COLLAPSED_ALONE, _COLLAPSED_AMONG_MANY = 0.5, 0.35
+# The bias of fitting is blamed if it explains this share of the correlations found.
+_SHARE_FROM_BIAS = 0.15
 
 
 def input_cautions(case: Case) -> tuple[str, ...]:
@@ -52,7 +65,8 @@ def input_cautions(case: Case) -> tuple[str, ...]:
     for series in standardized.unmixed().resid.reshape(len(observed), -1).T:
         # With unit mean square, the squared mean is what the mean adds to every autocorrelation.
         mean = float(series.sum() / nobs)
-        if np.sqrt(nobs) * mean**2 > 0.25 and is_clear_mean(mean, series - mean * observed, nobs):
+        matters = np.sqrt(nobs) * mean**2 > _NOTABLE_MEAN
+        if matters and is_clear_mean(mean, series - mean * observed, nobs):
             remedy = "Add a constant if the model has none; otherwise check how its mean is fitted."
             return (
                 *cautions,
@@ -87,11 +101,33 @@ def rejection_cautions(case: Case, lags: Array, min_lag: int) -> tuple[str, ...]
     return tuple(f"{cause} {remedy}" for cause in causes)
 
 
+def skewness_cautions(case: Case, rejection: Evaluation) -> tuple[str, ...]:
+    """Doubt an omnibus rejection by a small negative correlation in very skewed data.
+
+    If the variance follows the large values, a lag's sum is usually negative, and is balanced only
+    by rare meetings of those values, which most samples lack.
+    """
+    standardized, (row, *pair) = case.standardized, rejection.peak
+    is_omnibus = rejection.pattern is not None
+    if not is_omnibus or standardized.squared or rejection.statistic > _OVERWHELMING_EVIDENCE:
+        return ()
+    skewness = np.atleast_1d((standardized.resid**3).sum(axis=0) / standardized.nobs)
+    of_products, value = skewness[pair or [0, 0]].prod(), rejection.acf[rejection.peak]
+    if abs(of_products) < _VERY_SKEWED**2 or value * of_products > 0 or abs(value) > _SMALL:
+        return ()
+    return (
+        f"The rejection rests on a small correlation ({value:.2f} at lag {row + 1}) in very skewed "
+        "data. That arises by chance if the variance changes and the largest values happen not to "
+        "meet. Trust it only if other data show it too.",
+    )
+
+
 def unit_root_remarks(case: Case, min_lag: int) -> tuple[str, ...]:
     """Point out a series that looks integrated."""
     own, names = own_lags(case.standardized.unmixed().acf(min_lag))[-1], case.expansion.names
     first = own.max()
-    if first <= 0.95 and (first <= 0.75 or case.standardized.nobs * (1 - first) >= 25):
+    is_like_a_walk = case.standardized.nobs * (1 - first) < _RANDOM_WALK_BOUND
+    if not (first > _NEAR_ONE or (first > _PERSISTENT and is_like_a_walk)):
         return ()
     of = "" if names is None else f" of {format_name(names[own.argmax()])}"
     return (
@@ -114,8 +150,11 @@ def inconclusive_cautions(
         remedy = "Do not read this as white noise: plot the values, and try allowing for that lag."
     if (stretch := responsible_stretch(case, cell)) is not None:
         rival = "chance" if standardized.squared else "a burst of volatility"
-        cause = f"most of it comes from one stretch, {stretch}, which this test cannot tell from "
-        cause, remedy = cause + rival, "Model that stretch, or set it to NaN, and test again."
+        cause = (
+            f"most of it comes from one stretch, {stretch}, which this test cannot tell "
+            f"from {rival}"
+        )
+        remedy = "Model that stretch, or set it to NaN, and test again."
     elif (season := unknown_season(case, cell[0] + 1, acf[cell])) and min_lag == 1:
         cause = "not significant among so many lags"
         remedy += f" If the data have a season of {season}, give check_residuals period={season}."
@@ -198,11 +237,9 @@ def own_lags(by_pair: Array) -> Array:
 def _sparse_cautions(standardized: StandardizedExpansion, lags: Array) -> tuple[str, ...]:
     """Find a lag at which no two large values meet, so that its estimated variance collapses."""
     last = int(lags.max())
-    # Relative to independent noise. Among many lags, a lowish one is to be expected.
     variance = (standardized.squared_product_sums(last) / standardized.pairs(last))[lags - 1]
-    collapsed = (variance < (0.5 if variance.size == 1 else 0.35)) & (
-        standardized.acf(last)[lags - 1] < 0
-    )
+    least = _COLLAPSED_ALONE if variance.size == 1 else _COLLAPSED_AMONG_MANY
+    collapsed = (variance < least) & (standardized.acf(last)[lags - 1] < 0)
     if not collapsed.any():
         return ()
     return (
@@ -220,7 +257,8 @@ def _fitting_cautions(standardized: StandardizedExpansion, lags: Array) -> tuple
     acf = standardized.acf(last)[lags - 1]
     bias = own_lags(regressor_bias(standardized, last).bias / nobs)[lags - 1].mean(axis=1)
     found, worst = own_lags(acf).mean(axis=1), int(np.abs(bias).argmax())
-    if np.sqrt(nobs) * abs(bias[worst]) > _NOTABLE and bias @ found > 0.15 * (found @ found):
+    explains_much = bias @ found > _SHARE_FROM_BIAS * (found @ found)
+    if np.sqrt(nobs) * abs(bias[worst]) > _NOTABLE and explains_much:
         return (
             f"Fitting {count} parameters to {nobs} observations itself gives the residuals a "
             f"correlation of about {bias[worst]:.2f} at lag {lags[worst]}, so the rejection may be "

@@ -11,6 +11,7 @@ from sm_whitenoise.interpret.cautions import (
     inconclusive_cautions,
     input_cautions,
     rejection_cautions,
+    skewness_cautions,
     unit_root_remarks,
 )
 from sm_whitenoise.interpret.next_step import Reading, explain
@@ -23,6 +24,10 @@ from sm_whitenoise.results.formatting import format_level, format_pvalue
 
 # The lags on which a statistic other than a maximum is taken to rest.
 _LEADING_LAGS = 12
+# A correlation this many standard errors past its critical value is found three times in four.
+_MARGIN_FOR_POWER = 1.25
+# A missed correlation is not worth a mention below the first, and is shown as at most the second.
+_LEAST_MISSED, _LARGEST_MISSED = 0.25, 0.9
 
 
 class Findings(NamedTuple):
@@ -63,13 +68,17 @@ def find_by_lag(
     if rejects:
         notes += unit_root
         doubts += _rough_refit_cautions(case, dominant)
+        if isinstance(test, Evaluation):
+            doubts += skewness_cautions(case, test)
     # A correlation that a dominant value explains, however large, is not unresolved.
     elif dominant is None or not dominant.carries_rejection(case.signif):
         checked = isinstance(test, Evaluation) and test.cross_check is not None
         large = inconclusive_cautions(case, test.acf, test.min_lag, cross_check_rejects=checked)
         # The tests assume stationarity, so near a unit root a pass is not believable.
         doubts, unresolved = doubts + unit_root, large or unresolved
-    outcome: Outcome = "inconclusive" if unresolved else "found" if rejects else "not found"
+    outcome: Outcome = "found" if rejects else "not found"
+    if unresolved:
+        outcome = "inconclusive"
     doubts += unresolved
     return Findings(outcome, notes, input_cautions(case) + test.cautions + doubts, doubts)
 
@@ -84,8 +93,8 @@ def missable_correlation(error: float, level: float) -> float | None:
 
     ``error`` is a correlation's standard error (docs/formulas.md, 'A pass').
     """
-    size = (1.25 - special.ndtri(level / 2)) * error
-    return min(float(size), 0.9) if size >= 0.25 else None
+    size = (_MARGIN_FOR_POWER - special.ndtri(level / 2)) * error
+    return min(float(size), _LARGEST_MISSED) if size >= _LEAST_MISSED else None
 
 
 def monte_carlo_error(test: Evaluation) -> float:
@@ -113,7 +122,9 @@ def _on_dominant_values(
         f"{them} to NaN or give the model a dummy there, and test again."
     )
     if not case.method.discounts_dominant:
-        return (), ((f"The rejection {doubt}",) if dominant.carries_rejection(case.signif) else ())
+        if dominant.carries_rejection(case.signif):
+            return (), (f"The rejection {doubt}",)
+        return (), ()
     # Even in normal noise a square is often dominant, so there it takes more to doubt a pass.
     level = case.signif / 5 if case.standardized.squared else case.signif
     if dominant.pvalue_without <= level and dominant.pvalue_with > case.signif:
@@ -152,6 +163,7 @@ def cross_check_notes(case: Case, rejection: Evaluation | None) -> tuple[str, ..
     return (
         "As a cross-check, the omnibus test (unpublished) clearly rejects white noise "
         f"(p = {format_pvalue(rejection.pvalue)}). {reading.meaning} {reading.advice}",
+        *skewness_cautions(case, rejection),
     )
 
 

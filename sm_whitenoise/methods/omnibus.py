@@ -11,14 +11,23 @@ import numpy as np
 from sm_whitenoise.expansion.dominant import dominant_row
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
 from sm_whitenoise.methods.core.base import UNPUBLISHED, Evaluation
+from sm_whitenoise.methods.core.by_lag import LagEvidence
 from sm_whitenoise.methods.core.draws import Draws, Scoring
 from sm_whitenoise.methods.core.searching import SearchingMethod
 from sm_whitenoise.methods.core.seasons import Seasons
+from sm_whitenoise.methods.core.shuffles import Shuffles, has_few_large_products, quick_scoring
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.resampling.pvalues import exceeds, tail_rank
+from sm_whitenoise.resampling.tally import Tally
 from sm_whitenoise.statistics.evidence import omnibus_statistic, strongest
-from sm_whitenoise.statistics.regressor_bias import regressor_bias
-from sm_whitenoise.statistics.weights import floored_variance, inverse_root, lag_discount
+from sm_whitenoise.statistics.regressor_bias import RegressorBias, bias_of_the_mean, regressor_bias
+from sm_whitenoise.statistics.weights import (
+    floored_variance,
+    inverse_root,
+    lag_discount,
+    moments_of_products,
+)
+from sm_whitenoise.support.seeds import for_a_second_test
 
 _MOST_BLOCKS = 500
 # In a shorter sample, a real correlation inflates the sums of even blocks of two.
@@ -27,6 +36,10 @@ _LEAST_ROWS_FOR_BLOCKS = 64
 # That does not hold after a fit, where estimation can force a correlation close to zero, which
 # lowers the evidence.
 _LEAST_EVIDENCE = 0.01
+# A larger p-value rejects at no usual level, so it needs no second opinion.
+_LARGEST_DOUBTED = 0.1
+# A sample with more values than this gets fewer shuffles, down to this share of n_resamples.
+_LONG_SAMPLE, _LEAST_SHARE_OF_SHUFFLES = 10_000, 0.1
 
 
 class Omnibus(SearchingMethod):
@@ -65,9 +78,9 @@ class Omnibus(SearchingMethod):
         Each array is (lags,), or (lags, K, K) for K series (docs/methods/omnibus.md, 'One score
         per lag').
         """
-        bias, inflation = regressor_bias(standardized, lags, equal_variances=False)
+        bias, inflation = _effects_of_fitting(standardized, lags)
         raw = standardized.squared_product_sums(lags)
-        second, third = _moments_of_products(standardized)
+        second, third = moments_of_products(standardized)
         independent = standardized.pairs(lags, at_least=0) * second
         # Where a few products dominate, V(h) can be tiny by chance, so N(h) mu_2 is its floor.
         floor = np.maximum(independent * inverse_root(raw) ** 2, 1.0)
@@ -83,6 +96,66 @@ class Omnibus(SearchingMethod):
     def band_weights(self, draws: Draws) -> Array:
         """Favour near lags, as the evidence does."""
         return draws.standardized.per_lag(lag_discount(len(draws.acf)) ** -0.5)
+
+    def evaluate(self, standardized: StandardizedExpansion, signif: float) -> Evaluation:
+        """Test by signs, and by shuffles too where a rejection by signs is in doubt."""
+        first = super().evaluate(standardized, signif)
+        return _more_cautious(first, self._second_opinion(first, signif))
+
+    def evaluate_by_lag(
+        self, standardized: StandardizedExpansion, signif: float
+    ) -> tuple[Evaluation, LagEvidence]:
+        """Test as `evaluate` does. Where signs are in doubt, shuffles must confirm each lag."""
+        first, evidence = super().evaluate_by_lag(standardized, signif)
+        second = self._second_opinion(first, signif)
+        has_stray_lag = first.pvalue > signif and (evidence.adj_pvalue <= signif).any()
+        if second is not None or (has_stray_lag and has_few_large_products(standardized)):
+            count = None if second is None else second.null.n_draws
+            shown = self.draws(standardized.unmixed())
+            shuffles = self._shuffles(shown, first.null.seed, signif, count)
+            count, weights = shuffles.scheme.n_resamples, self.band_weights(shuffles)
+            tally = Tally(shuffles.observed, count, signif, weights)
+            for batch in shuffles:
+                tally.add(batch)
+            evidence = evidence.confirmed_by(LagEvidence.of(shuffles, tally))
+        return _more_cautious(first, second), evidence
+
+    def _second_opinion(self, first: Evaluation, signif: float) -> Evaluation | None:
+        """Return the test by shuffles, or None where it could not change the outcome of ``first``.
+
+        See docs/methods/omnibus.md, 'A second opinion from shuffles'.
+        """
+        signs, level = first.draws, max(signif, _LARGEST_DOUBTED)
+        assert signs is not None
+        if first.pvalue > level or not has_few_large_products(signs.standardized):
+            return None
+        shuffles = self._shuffles(signs, first.null.seed, signif)
+        periods = self._periods(signs.standardized, len(signs.acf))
+        statistic = self.statistic(shuffles.observed[None], periods)[0]
+        # A shuffle's evidence is at most about 1 on average, so it rarely exceeds 1 / p.
+        if statistic > -np.log(first.pvalue):
+            return None
+        statistics = []
+        made, exceedances_left = 0, tail_rank(shuffles.scheme.n_resamples, level)
+        for batch in shuffles:
+            statistics.append(self.statistic(batch, periods))
+            made += len(batch)
+            exceedances_left -= int(np.count_nonzero(exceeds(statistics[-1], statistic)))
+            # The p-value is now sure to be over the level, and signif has a critical value.
+            if exceedances_left <= 0 and tail_rank(made, signif):
+                break
+        return self._outcome(shuffles, statistics, periods)
+
+    def _shuffles(
+        self, signs: Draws, seed: int | None, signif: float, count: int | None = None
+    ) -> Shuffles:
+        """Set up ``count`` shuffles from the test's own seed, or as many as the sample affords."""
+        if count is None:
+            sample = signs.standardized
+            share = _LONG_SAMPLE / (sample.resid.size * sample.n_series)
+            afforded = int(self.n_resamples * max(share, _LEAST_SHARE_OF_SHUFFLES))
+            count = min(self.n_resamples, max(afforded, int(2 / signif) - 1))
+        return Shuffles(signs, count, for_a_second_test(self.rng, seed))
 
     def judge(self, draws: Draws, batches: Iterable[Array]) -> Evaluation:
         """Compare the evidence with that of each draw, and name the pattern that gives most."""
@@ -125,39 +198,35 @@ class Omnibus(SearchingMethod):
             exceedances_left -= int(np.count_nonzero(exceeds(statistics[-1], statistic)))
             if exceedances_left <= 0:
                 return None
-        test = self.retested(standardized, level, self._outcome(draws, statistics, periods))
+        first = self._outcome(draws, statistics, periods)
+        first = _more_cautious(first, self._second_opinion(first, level))
+        test = self.retested(standardized, level, first)
         return test if test.pvalue <= level * (1 + 1e-12) else None
 
     def rough_evidence(self, standardized: StandardizedExpansion) -> float:
         """Return a quick statistic for a plain series, from scores that err on the large side."""
         lags, nobs = self.lag_count(standardized), standardized.nobs
-        raw, pairs = standardized.squared_product_sums(lags), standardized.pairs(lags)
-        squares = standardized.resid**2
-        independent = pairs * (nobs**2 - squares @ squares) / (nobs * (nobs - 1))
-        # An estimated mean takes about one from each sum.
-        sums = nobs * standardized.acf(lags) + standardized.jacobian.shape[1] * pairs / nobs
-        # This is the least that the floor and the skewness factor together can divide by.
-        scores = sums * inverse_root(np.maximum(raw, independent) / 3 + 2 * independent / 3)
+        weights, _, bias, _ = quick_scoring(standardized, lags)
+        scores = weights * (nobs * standardized.acf(lags) - bias) / np.sqrt(nobs)
         return float(self.statistic(scores[None], self._periods(standardized, lags))[0])
 
     def _periods(self, standardized: StandardizedExpansion, lags: int) -> tuple[int, ...]:
         return self.seasons(standardized).reached_by(lags).periods
 
 
-def _moments_of_products(standardized: StandardizedExpansion) -> tuple[Array, Array]:
-    """Return mu_2 and mu_3, the means of (e[t] e[u])^2 and (e[t] e[u])^3 over all t other than u.
+def _more_cautious(first: Evaluation, second: Evaluation | None) -> Evaluation:
+    """Return the test with the larger p-value."""
+    return second if second is not None and second.pvalue > first.pvalue else first
 
-    Each has no axis for one series, and is (K, K) for several.
-    """
-    resid, nobs = standardized.resid.reshape(len(standardized.resid), -1), standardized.nobs
-    squares = resid * resid
-    second, third = (
-        (np.outer(totals := powers.sum(axis=0), totals) - powers.T @ powers) / (nobs * (nobs - 1))
-        for powers in (squares, squares * resid)
-    )
-    np.fill_diagonal(third, np.maximum(third.diagonal(), 0))
-    shape = standardized.resid.shape[1:] * 2
-    return second.reshape(shape), third.reshape(shape)
+
+def _effects_of_fitting(standardized: StandardizedExpansion, lags: int) -> RegressorBias:
+    """Return the bias B(h) and the factor f, as far as those of least squares suit this fit."""
+    if standardized.squared:
+        # Nothing was fitted to the squares but their mean.
+        return RegressorBias(bias_of_the_mean(standardized, lags), 1.0)
+    # Residuals that a model has scaled have equal variances, and slopes that grow with them.
+    # Weighting those slopes by the squared residuals would let one large value decide the bias.
+    return regressor_bias(standardized, lags, equal_variances=standardized.models_variance)
 
 
 def _skewness_factor(raw: Array, independent: Array, along_the_sum: Array) -> Array:

@@ -69,6 +69,34 @@ def regressor_bias(
     return RegressorBias(root @ bias @ root, inflation)
 
 
+def bias_of_the_mean(standardized: StandardizedExpansion, lags: int) -> Array:
+    """Return the B(h) of an estimated mean alone, which takes about one from each sum.
+
+    It is (lags,), or (lags, K, K) for K series, and zero if no estimate is allowed for.
+    """
+    resid, nobs = standardized.resid, standardized.nobs
+    correlation = resid.T @ resid / nobs
+    if not standardized.jacobian.size:
+        correlation = np.zeros_like(correlation)
+    return -standardized.pairs(lags, at_least=0) / nobs * correlation
+
+
+def share_of_variance_kept(standardized: StandardizedExpansion, lags: int) -> Array:
+    """Return 1 - |G(h)|^2, the share of a sum's variance that fitting leaves in independent data.
+
+    It is (lags,), or (lags, K, K) for K series, and near zero at the lags of an autoregression.
+    """
+    resid, nobs = standardized.resid.reshape(len(standardized.resid), -1), standardized.nobs
+    count = resid.shape[1]
+    feedback = [
+        _design(basis_beside(slopes, resid), resid, nobs, lags).feedback
+        for slopes in _slopes(standardized)
+    ]
+    taken = np.concatenate([np.square(each).sum(axis=1) for each in feedback])
+    taken = np.broadcast_to(taken.reshape(-1, count, lags), (count, count, lags))
+    return 1 - _like_correlations(taken, standardized)
+
+
 def _of_whitened(
     standardized: StandardizedExpansion, lags: int, equal_variances: bool
 ) -> RegressorBias:
@@ -93,10 +121,13 @@ def _of_whitened(
                 for equation, design in enumerate(by_equation)
             ]
         )
-    return RegressorBias(
-        bias.transpose(2, 0, 1).reshape(lags, *standardized.resid.shape[1:] * 2),
-        sum(design.inflation for design in designs) / len(designs),
-    )
+    inflation = sum(design.inflation for design in designs) / len(designs)
+    return RegressorBias(_like_correlations(bias, standardized), inflation)
+
+
+def _like_correlations(by_pair: Array, standardized: StandardizedExpansion) -> Array:
+    """Turn (K, K, lags) into the shape of the correlations: (lags,) or (lags, K, K)."""
+    return by_pair[0, 0] if standardized.resid.ndim == 1 else by_pair.transpose(2, 0, 1)
 
 
 def _slopes(standardized: StandardizedExpansion) -> list[Array]:

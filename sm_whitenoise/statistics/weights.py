@@ -48,7 +48,7 @@ def block_shortfall(
     acf = standardized.acf(min_lag - 1)
     squares = (acf**2).reshape(min_lag - 1, -1).sum(axis=1) / standardized.n_series
     share_in_blocks = np.maximum(1 - np.arange(1, min_lag) / block_size, 0)
-    share_after_centring = 1 - centred * block_size / standardized.nobs
+    share_after_centring = 1 - block_size / standardized.nobs if centred else 1.0
     ratio = (1 + 2 * squares.sum()) / (1 + 2 * squares @ share_in_blocks)
     return float(np.sqrt(ratio / share_after_centring))
 
@@ -63,6 +63,25 @@ def robust_squares(standardized: StandardizedExpansion, acf: Array) -> Array:
         standardized.nobs - np.arange(1, len(acf) + 1)
     )
     return standardized.nobs * (acf * inverse_root(tau)) ** 2
+
+
+def moments_of_products(standardized: StandardizedExpansion) -> tuple[Array, Array]:
+    """Return mu_2 and mu_3, the means of (e[t] e[u])^2 and (e[t] e[u])^3 over all t other than u.
+
+    Each has no axis for one series, and is (K, K) for several.
+    """
+    resid, nobs = standardized.resid.reshape(len(standardized.resid), -1), standardized.nobs
+
+    def mean_over_pairs(powers: Array) -> Array:
+        totals = powers.sum(axis=0)
+        return (np.outer(totals, totals) - powers.T @ powers) / (nobs * (nobs - 1))
+
+    squares = resid * resid
+    second, third = mean_over_pairs(squares), mean_over_pairs(squares * resid)
+    np.fill_diagonal(third, np.maximum(third.diagonal(), 0))
+    if standardized.resid.ndim == 1:
+        return second[0, 0], third[0, 0]
+    return second, third
 
 
 def inverse_root(variance: Array) -> Array:

@@ -125,8 +125,7 @@ def test_two_outliers_do_not_make_the_squares_inconclusive():
     result = run(apart, squared=True, method="omnibus")
     assert result.acf[7] > 0.4
     assert [note[:24] for note in result.notes] == ["The sample has 2 values "]
-    with inconclusive(match="positions 50 to 51"):
-        run(adjacent, squared=True, method="omnibus")
+    assert "at positions 50 and 51" in run(adjacent, squared=True, method="omnibus").notes[0]
     with collect_cautions() as cautions:
         for seed in range(100):
             run(student_t(100, 3, rng=seed), squared=True, method="omnibus", n_resamples=99)

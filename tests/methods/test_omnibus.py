@@ -44,9 +44,9 @@ def var(form):
     return ResidualExpansion(resid, jacobian, scores.reshape(N - 1, -1), np.kron(np.eye(3), bread))
 
 
-def at_optimum(expansion):
+def at_optimum(expansion, **fields):
     scores = expansion.scores - expansion.scores.mean(axis=0)
-    return ResidualExpansion(expansion.resid, expansion.jacobian, scores, expansion.bread)
+    return ResidualExpansion(expansion.resid, expansion.jacobian, scores, expansion.bread, **fields)
 
 
 INPUTS = {
@@ -61,14 +61,22 @@ INPUTS = {
     "with a scale": lambda: at_optimum(residual_expansion(ARIMA(SKEWED, order=(1, 0, 0)).fit())),
     "VAR by equation": lambda: var("by equation"),
     "VAR as one system": lambda: var("system"),
+    "Poisson": lambda: at_optimum(
+        residual_expansion(
+            sm.Poisson(np.random.default_rng(0).poisson(3, N), FOURIER.iloc[:N, :5]).fit(disp=False)
+        ),
+        family="glm",
+    ),
 }
+VARIANCES = {"squares": None, "Poisson": "equal"}
 
 
 @pytest.mark.filterwarnings("ignore:Most observations have no observed neighbour")
 @pytest.mark.filterwarnings("ignore:The values tested have a mean")
 @pytest.mark.parametrize("periods", [(), (4, 6)])
 @pytest.mark.parametrize("name", [*INPUTS, "squares"])
-def test_it_equals_the_formulas(name, periods):
+def test_it_equals_the_formulas(name, periods, monkeypatch):
+    monkeypatch.setattr("sm_whitenoise.methods.omnibus.has_few_large_products", lambda _: False)
     if name == "squares":
         fit = AutoReg(SKEWED, 1).fit()
         expansion, result = (
@@ -81,7 +89,7 @@ def test_it_equals_the_formulas(name, periods):
     size = max(2, round(expansion.nobs ** (1 / 3) / 2))
     blocks = -(-len(expansion.resid) // size)
     signs = draw_multipliers("signs", np.random.default_rng(0), (19, blocks))
-    sample, draws = literal.scores(expansion, 13, signs, size)
+    sample, draws = literal.scores(expansion, 13, signs, size, VARIANCES.get(name, "unequal"))
     evidence = literal.evidence(sample, periods)
     assert result.statistic == pytest.approx(np.log(sum(evidence.values())), abs=1e-7)
     assert result.pattern == max(evidence, key=evidence.get)
