@@ -107,13 +107,13 @@ def test_simulate_pvalues_repeats_the_study(study):
 )
 def test_cells_count_the_verdicts(study, valid, mark, shortfall):
     rates, verdict = study.rates, study.sampling.Verdict
-    reject, warned, silent = verdict(0.05), verdict(0.01, True, True), verdict(0.5)
+    reject, warned, silent = verdict(0.05), verdict(0.01, True), verdict(0.5)
     columns = {
         rates.OMNIBUS: [reject, warned, silent, silent],
         rates.DEFAULT: [
             warned,
-            verdict(0.5, has_note=True),
-            verdict(0.5, True, True, True),
+            silent,
+            verdict(0.5, True, True),
             silent,
         ],
         rates.STUDENTIZED: [reject, reject, reject, silent],
@@ -121,11 +121,11 @@ def test_cells_count_the_verdicts(study, valid, mark, shortfall):
     }
     outcomes = [{label: column[at] for label, column in columns.items()} for at in range(4)]
     design = study.Design("Name", 100, iid, ljung_box_valid=valid)
-    extras = (rates.SHORTFALL, rates.FLAGGED, rates.NOTED, rates.SILENT)
+    extras = (rates.SHORTFALL, rates.FLAGGED, rates.SILENT)
     assert list(rates.row(design, outcomes, columns, extras).values()) == [
         *("Name", "100", "4"),
         *("0.500 [0.250]", "0.250 [0.000]", "0.750", f"1.000{mark}"),
-        *(shortfall, "0.250", "0.500", "0.500"),
+        *(shortfall, "0.250", "0.500"),
     ]
 
 

@@ -1,7 +1,6 @@
 """Designs for size in which one value is far too large, as a typo or a total row makes it."""
 
 from functools import partial
-from itertools import product
 
 import numpy as np
 import statsmodels.api as sm
@@ -13,8 +12,7 @@ from statsmodels.tsa.arima.model import ARIMA
 from sm_whitenoise.processes import arma, iid
 
 NOBS = 96
-# In standard deviations. About n / 4 is the hardest size, and the last is 2n.
-SIZES = (10, 24, 192)
+# Sizes are in standard deviations. About n / 4 is the hardest, and the largest here is 2n.
 PLACES = {"first": 0.0, "inside": 0.5, "last": 1.0}
 
 
@@ -62,27 +60,25 @@ def start_up_value(n, rng):
     return np.diff(100 + iid(n, rng=rng).cumsum(), prepend=0)
 
 
-def _design(label, nobs, process, size, place, **options):
+def _design(label, process, size, place, **options):
     name = f"{label}, {size} sd, {place}"
-    return Design(name, nobs, partial(process, size=size, place=place), **options)
+    return Design(name, NOBS, partial(process, size=size, place=place), **options)
 
 
-_FITS = {
-    "Mean": (mean, {}),
-    "Trend": (regression, {}),
-    "ARIMA(1,0,0)": (arima, {"samples": 500, "model_df": 1}),
-    "ARIMA(0,1,1)": (integrated_ma, {"samples": 300, "model_df": 1}),
-    "VAR(1)": (var, {"samples": 500, "several": True}),
-}
 DESIGNS = [
+    *(_design("Mean", mean, 24, place) for place in ("first", "last")),
+    _design("Mean", mean, 192, "inside"),
+    _design("Trend", regression, 24, "first"),
+    _design("Trend", regression, 192, "last"),
+    _design("ARIMA(1,0,0)", arima, 24, "first", samples=300, model_df=1),
     *(
-        _design(label, NOBS, process, size, place, **options)
-        for (label, (process, options)), size, place in product(_FITS.items(), SIZES, PLACES)
+        _design("ARIMA(0,1,1)", integrated_ma, size, place, samples=300, model_df=1)
+        for size, place in ((10, "first"), (24, "first"), (192, "first"), (192, "last"))
     ),
-    *(_design("In a regressor", NOBS, persistent_regressor, size, "inside") for size in SIZES),
-    *(_design("Squares", NOBS, mean, 10, place, squared=True) for place in PLACES),
-    *(_design("Mean", 20, mean, size, place) for size, place in ((10, "inside"), (40, "last"))),
-    *(_design("Mean", 400, mean, size, "inside") for size in (10, 100, 800)),
+    _design("VAR(1)", var, 24, "first", samples=500, several=True),
+    *(_design("In a regressor", persistent_regressor, size, "inside") for size in (24, 192)),
+    _design("Squares", mean, 10, "first", squared=True),
+    _design("Squares after a trend", regression, 192, "last", squared=True),
     Design("A total row", 97, with_its_total),
     Design("A start-up value", 300, start_up_value),
 ]

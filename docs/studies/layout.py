@@ -11,12 +11,13 @@ import held_out
 import numpy as np
 import other_fits
 import panels
+import rare_events
 import several_series
 import short_samples
 import white_noise
 from design import Design
 from ingredients import dummies
-from rates import DEFAULT, FLAGGED, LJUNG_BOX, NOTED, OMNIBUS, SHORTFALL, SILENT, STUDENTIZED
+from rates import DEFAULT, FLAGGED, LJUNG_BOX, OMNIBUS, SHORTFALL, SILENT, STUDENTIZED
 from sampling import LAGS, bootstrapped, breusch_godfrey, classical_ljung_box, uncorrected
 from statsmodels.tsa.api import VAR
 
@@ -57,10 +58,12 @@ class Table:
         return ["Design", "n", "Samples", *self.tests, *self.extras]
 
     def tests_for(self, design):
-        # statsmodels' portmanteau test has no form for squares.
-        left_out = {PORTMANTEAU} if design.squared else set()
+        left_out = set()
         if design.several:
             left_out.add(DEFAULT)
+        # The portmanteau test of several series needs a fit.
+        if design.several and self.name == "rare-events":
+            left_out.add(LJUNG_BOX)
         if design.panel and not panels.has_wooldridge(design):
             left_out.add(WOOLDRIDGE)
         return {label: TESTS[label] for label in self.tests if label not in left_out}
@@ -80,13 +83,12 @@ def _seasonal_var(n, rng):
 
 
 _SEASONAL_VAR = Design("VAR(1) with monthly dummies", 120, _seasonal_var, 500)
-_VAR_SQUARES = Design("Squares: VAR(1), K = 3", 300, _correct_var, 500, squared=True)
 _ONE = (OMNIBUS, DEFAULT, STUDENTIZED)
 _TEXTBOOK = (OMNIBUS, DEFAULT, LJUNG_BOX, BREUSCH_GODFREY)
 _SEVERAL = (OMNIBUS, STUDENTIZED, BOOTSTRAPPED, FIXED_LAGS, PORTMANTEAU)
 
 TABLES = [
-    Table("size", white_noise.DESIGNS + held_out.WHITE_NOISE, (*_ONE, LJUNG_BOX), (FLAGGED, NOTED)),
+    Table("size", white_noise.DESIGNS + held_out.WHITE_NOISE, (*_ONE, LJUNG_BOX), (FLAGGED,)),
     Table(
         "power",
         alternatives.DESIGNS + held_out.ALTERNATIVES,
@@ -94,6 +96,7 @@ TABLES = [
         (SHORTFALL, SILENT),
         has_means=True,
     ),
+    Table("rare-events", rare_events.DESIGNS, (OMNIBUS, DEFAULT, LJUNG_BOX)),
     Table("short-samples", short_samples.DESIGNS, _TEXTBOOK),
     Table("dominant-values", dominant_values.DESIGNS, _TEXTBOOK),
     Table(
@@ -107,7 +110,7 @@ TABLES = [
         _designs(other_fits.DESIGNS),
         (OMNIBUS, OMNIBUS_UNCORRECTED, DEFAULT, UNCORRECTED),
     ),
-    Table("several-size", [*_designs(several_series.NULLS), _SEASONAL_VAR, _VAR_SQUARES], _SEVERAL),
+    Table("several-size", [*_designs(several_series.NULLS), _SEASONAL_VAR], _SEVERAL),
     Table("several-power", _designs(several_series.ALTERNATIVES), _SEVERAL),
     Table("panels", panels.NULLS + panels.ALTERNATIVES, (PANEL, WOOLDRIDGE)),
 ]

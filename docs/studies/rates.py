@@ -5,7 +5,7 @@ from statistics import fmean
 from sampling import SIGNIF, Failure
 
 OMNIBUS, DEFAULT, STUDENTIZED, LJUNG_BOX = "`omnibus`", "`maxcorr`", "`studentized`", "Ljung-Box"
-FLAGGED, NOTED, SILENT, SHORTFALL = "Flagged pass", "Pass with a note", "Silent pass", "Shortfall"
+FLAGGED, SILENT, SHORTFALL = "Flagged pass", "Silent pass", "Shortfall"
 # Marks a rate of Ljung-Box that its size inflates.
 INVALID = "†"
 NO_FIGURE = "n/a"
@@ -13,7 +13,6 @@ NO_FIGURE = "n/a"
 # Which of the default test's passes each column counts.
 PASSES = {
     FLAGGED: lambda verdict: verdict.flagged,
-    NOTED: lambda verdict: verdict.has_note,
     SILENT: lambda verdict: not verdict.flagged,
 }
 

@@ -23,7 +23,6 @@ class Verdict(NamedTuple):
 
     pvalue: float
     warned: bool = False
-    has_note: bool = False
     # The cross-check spoke up, or the result was called inconclusive.
     flagged: bool = False
 
@@ -56,7 +55,6 @@ def bootstrapped(design, sample, draws=DRAWS, **options):
     return Verdict(
         result.pvalue,
         warned=any(warning.category is WhiteNoiseWarning for warning in caught),
-        has_note=bool(result.notes),
         flagged=inconclusive or result.pvalue_omnibus is not None,
     )
 

@@ -13,7 +13,7 @@ from statsmodels.tsa.api import VAR, VARMAX, VECM, DynamicFactor
 from sm_whitenoise.processes import arma, bilinear, garch, iid
 
 LAGS, BURN_IN = 10, 100
-SAMPLES, FEWER = 1000, 300
+SAMPLES, NULL_SAMPLES, FEWER = 1000, 500, 300
 volatile = partial(garch, omega=0.05, alpha=0.2, beta=0.75)
 
 
@@ -31,21 +31,6 @@ def each(process):
 
 
 normal, own_garch = each(iid), each(volatile)
-exponential = each(lambda n, rng: rng.exponential(size=n) - 1)
-heavy_tailed = each(lambda n, rng: rng.standard_t(3, size=n))
-
-
-def common_garch(n, count, rng):
-    """Return shocks with one variance, which responds to their mean square."""
-    draws, variance, spread = rng.normal(size=(n, count)), 1.0, np.empty((n, 1))
-    for t, square in enumerate((draws**2).mean(axis=1)):
-        spread[t] = variance**0.5
-        variance = 0.05 + (0.2 * square + 0.75) * variance
-    return spread * draws @ mixing(count).T
-
-
-def stochastic_volatility(n, count, rng):
-    return np.exp(0.3 * arma(n, [0.95], rng=rng) / 2)[:, None] * normal(n, count, rng)
 
 
 def variance_break(n, count, rng):
@@ -71,11 +56,11 @@ def var(n, rng, shocks=normal, count=3, order=1, omitted=()):
     return VAR(varma(n, rng, ar=[first, *omitted], shocks=shocks)).fit(order)
 
 
-def vecm(n, rng, shocks=normal, k_ar_diff=1, gamma=0.3, deterministic="co"):
+def vecm(n, rng, shocks=normal, k_ar_diff=1, gamma=0.3):
     """Fit three series with one relation, whose changes are AR(1) with coefficient ``gamma``."""
     first = (1 + gamma) * np.eye(3) + np.outer([-0.3, 0.1, 0], [1, -1, 0])
     rows = varma(n, rng, ar=[first, -gamma * np.eye(3)], shocks=shocks)
-    return VECM(rows, k_ar_diff=k_ar_diff, coint_rank=1, deterministic=deterministic).fit()
+    return VECM(rows, k_ar_diff=k_ar_diff, coint_rank=1, deterministic="co").fit()
 
 
 def likelihood_fit(model, truth):
@@ -117,20 +102,12 @@ ONE_ENTRY = 0.25 * np.eye(3, k=-2)
 ALL_ENTRIES = 0.09 * np.array([[1, -1, 1], [-1, 1, 1], [1, 1, -1]])
 
 NULLS = [
-    ("VAR(1), normal errors", 300, var, SAMPLES),
-    ("VAR(1), exponential errors", 300, partial(var, shocks=exponential), SAMPLES),
-    ("VAR(1), t(3) errors", 300, partial(var, shocks=heavy_tailed), SAMPLES),
-    ("VAR(1), bilinear errors", 300, partial(var, shocks=each(bilinear)), SAMPLES),
-    ("VAR(1), GARCH errors", 300, partial(var, shocks=own_garch), SAMPLES),
-    ("VAR(1), common GARCH variance", 300, partial(var, shocks=common_garch), SAMPLES),
-    ("VAR(1), stochastic volatility", 300, partial(var, shocks=stochastic_volatility), SAMPLES),
-    ("VAR(1), variance break", 300, partial(var, shocks=variance_break), SAMPLES),
-    ("VAR(4) on VAR(1) data", 150, partial(var, order=4), SAMPLES),
-    ("VAR(2) of six series", 200, partial(var, count=6, order=2), SAMPLES),
-    ("VECM, normal errors", 300, vecm, SAMPLES),
-    ("VECM, GARCH errors", 300, partial(vecm, shocks=own_garch), SAMPLES),
-    ("VECM, short, constant in the relation", 60, partial(vecm, deterministic="ci"), SAMPLES),
-    ("VARMAX(0, 1), normal errors", 200, varmax, FEWER),
+    ("VAR(1), normal errors", 300, var, NULL_SAMPLES),
+    ("VAR(1), bilinear errors", 300, partial(var, shocks=each(bilinear)), NULL_SAMPLES),
+    ("VAR(1), variance break", 300, partial(var, shocks=variance_break), NULL_SAMPLES),
+    ("VAR(4) on VAR(1) data", 150, partial(var, order=4), NULL_SAMPLES),
+    ("VAR(2) of six series", 200, partial(var, count=6, order=2), NULL_SAMPLES),
+    ("VECM, GARCH errors", 300, partial(vecm, shocks=own_garch), NULL_SAMPLES),
     ("VARMAX(0, 1), GARCH errors", 200, partial(varmax, shocks=own_garch), FEWER),
     ("DynamicFactor, missing values", 200, dynamic_factor, FEWER),
 ]

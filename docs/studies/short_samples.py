@@ -5,13 +5,9 @@ from functools import partial
 import numpy as np
 import statsmodels.api as sm
 from design import Design
-from ingredients import ar_fit, dummies, lognormal, on_trend
+from ingredients import ar_fit, lognormal
 
-from sm_whitenoise.processes import arma, garch, iid, nonlinear_ma, student_t
-
-
-def trend(n, rng):
-    return on_trend(0.1 * np.arange(n) + iid(n, rng=rng))
+from sm_whitenoise.processes import arma, garch, iid, nonlinear_ma
 
 
 def trend_and_two_regressors(n, rng, errors=iid):
@@ -26,27 +22,16 @@ def spreading_errors(n, rng):
     return sm.OLS(size + size * iid(n, rng=rng), sm.add_constant(size)).fit()
 
 
-def quarterly(n, rng):
-    design = np.column_stack([np.arange(n), dummies(np.arange(n) % 4)])
-    return sm.OLS(iid(n, rng=rng), design).fit()
-
-
 def spurious(n, rng):
     return sm.OLS(iid(n, rng=rng).cumsum(), sm.add_constant(arma(n, [0.5], rng=rng))).fit()
 
 
 DESIGNS = [
-    *(Design("Size: iid normal", n, iid) for n in (15, 20, 30, 60)),
-    Design("Size: iid lognormal", 30, lognormal),
-    Design("Size: iid t(3)", 30, partial(student_t, df=3)),
-    Design("Size: GARCH(0.15, 0.8)", 60, partial(garch, omega=0.05, alpha=0.15, beta=0.8)),
-    *(Design("Size: nonlinear MA", n, nonlinear_ma) for n in (50, 100)),
-    Design("Size: squares of iid normal", 40, iid, squared=True),
-    *(Design("Size: trend", n, trend) for n in (15, 30)),
-    *(Design("Size: trend and two regressors", n, trend_and_two_regressors) for n in (15, 25, 50)),
+    *(Design("Size: iid normal", n, iid) for n in (15, 30, 60)),
+    Design("Size: nonlinear MA", 50, nonlinear_ma),
+    *(Design("Size: trend and two regressors", n, trend_and_two_regressors) for n in (25, 50)),
     Design("Size: regression with spreading errors", 40, spreading_errors),
-    Design("Size: trend and quarterly dummies", 24, quarterly),
-    *(Design("Size: AR(1) fit", n, ar_fit(1, [0.6], trend="c"), model_df=1) for n in (20, 50)),
+    Design("Size: AR(1) fit", 20, ar_fit(1, [0.6], trend="c"), model_df=1),
     Design("Power: AR 0.9", 20, partial(arma, ar=[0.9])),
     Design("Power: AR 0.6", 30, partial(arma, ar=[0.6])),
     Design("Power: AR -0.5", 30, partial(arma, ar=[-0.5])),
