@@ -366,3 +366,9 @@ def test_quarters_keep_their_spelling():
 def test_a_quarter_is_read_before_or_after_its_year(form):
     quarters = pd.period_range("2005", periods=96, freq="Q")
     assert expand(with_time(when=quarters.strftime(form))).index.equals(quarters)
+
+
+@pytest.mark.parametrize("labels", [["store 12"], ["Jan 12", "lot 12", "Mar 13"]])
+def test_a_long_column_of_text_that_only_looks_like_dates_is_no_time(labels):
+    frame = pd.DataFrame({"sales": iid(2000, rng=0), "shop": np.resize(labels, 2000)})
+    assert remarks(smf.ols("sales ~ 1", frame).fit()) == ()

@@ -48,7 +48,11 @@ def readings(labels: Any) -> list[tuple[str, Any]]:
     found = ((form, _parsed(labels, form, has_offset)) for form, has_offset in forms)
     # Up to three labels of a short index, and one more in every fifty.
     allowed = min(len(labels) // 10, 3) + len(labels) // 50
-    return [(form, dates) for form, dates in found if dates.isna().sum() <= allowed]
+    return [
+        (form, dates)
+        for form, dates in found
+        if dates is not None and dates.isna().sum() <= allowed
+    ]
 
 
 def _formats(label: str) -> list[str]:
@@ -82,6 +86,7 @@ def _clock_format(clock: re.Match[str]) -> str:
 
 
 def _parsed(labels: Any, form: str, has_offset: bool) -> Any:
+    """Return the dates that this format gives, or None if it fails on many of the labels."""
     if form == QUARTERS:
         # Put the year first, so that the 2201 in Q22010 is not taken for one.
         text = labels.astype(str).str.replace(r"^([Qq]\d)[-/ ]?(\d{4})$", r"\2\1", regex=True)
@@ -92,7 +97,7 @@ def _parsed(labels: Any, form: str, has_offset: bool) -> Any:
     for sample in (labels[:: len(labels) // 20 + 1], labels):
         dates = pd.to_datetime(sample, format=form, utc=True, errors="coerce")
         if dates.isna().sum() > max(3, len(dates) / 4):
-            return dates
+            return None
     if "%y" in form:
         dates = dates.where(dates.year < _FIRST_FUTURE_YEAR, dates - pd.DateOffset(years=100))
     return dates if form == "ISO8601" and has_offset else dates.tz_localize(None)
