@@ -21,6 +21,7 @@ from statsmodels.tsa.api import ARIMA, VAR
 from sm_whitenoise import (
     bob_test,
     check_residuals,
+    robust_inference,
     rolling_whitenoise_test,
     whitenoise_table,
     whitenoise_test,
@@ -31,7 +32,7 @@ from sm_whitenoise.processes import arma, garch, iid
 BURST_SECONDS = 0.02
 
 
-def seconds(*functions, repeats, burst=BURST_SECONDS):
+def seconds(*functions, repeats):
     """Return each function's best time. They take turns, so that a busy moment slows each alike.
 
     A turn is a burst of calls. A short call is far slower just after other code has filled the
@@ -40,7 +41,7 @@ def seconds(*functions, repeats, burst=BURST_SECONDS):
 
     def turn(call):
         times = [timeit.timeit(call, number=1)]
-        while sum(times) < burst:
+        while sum(times) < BURST_SECONDS:
             times.append(timeit.timeit(call, number=1))
         return min(times)
 
@@ -59,8 +60,8 @@ def duration(value):
     return f"{value:.3g} s" if value >= 1 else f"{1000 * value:.3g} ms"
 
 
-def row(work, ours, baseline, theirs, repeats, per=(1, 1), memory=True, **method):
-    own, other = seconds(ours, theirs, repeats=repeats, **method) / per
+def row(work, ours, baseline, theirs, repeats, per=(1, 1), memory=True):
+    own, other = seconds(ours, theirs, repeats=repeats) / per
     return {
         "Work": work,
         "Time": duration(own),
@@ -76,9 +77,6 @@ def series_rows(shrink):
     for x, repeats in ((small, 300 // shrink), (large, 5)):
         test, classical = partial(whitenoise_test, x), partial(acorr_ljungbox, x, 10)
         yield row(f"Series, n = {len(x):,}", test, "`acorr_ljungbox(x, 10)`", classical, repeats)
-    test, classical = partial(whitenoise_test, small), partial(acorr_ljungbox, small, 10)
-    work = "Series, n = 1,000, single calls in turn"
-    yield row(work, test, "`acorr_ljungbox(x, 10)`", classical, 300 // shrink, burst=0)
     tenth = partial(whitenoise_test, large)
     yield row(
         f"Series, n = {len(huge):,}", partial(whitenoise_test, huge), "a tenth of it", tenth, 9
@@ -129,10 +127,22 @@ def fit_rows(shrink):
         seasonal = changes.reshape(-1, 12).cumsum(axis=0).cumsum()
         model = partial(ARIMA, seasonal, order=(0, 1, 1), seasonal_order=(0, 1, 1, 12))
         yield beside_fit(f"Airline model, n = {n:,}", lambda model=model: model().fit(), 2)
-    for n in (50_000 // shrink, 100_000 // shrink):
-        design = iid(50 * n, rng=0).reshape(n, 50)
-        model = partial(sm.OLS, design.sum(axis=1) + iid(n, rng=1), design)
-        yield beside_fit(f"OLS, 50 regressors, n = {n:,}", lambda model=model: model().fit(), 3)
+    n = 100_000 // shrink
+    design = iid(50 * n, rng=0).reshape(n, 50)
+    model = partial(sm.OLS, design.sum(axis=1) + iid(n, rng=1), design)
+    yield beside_fit(f"OLS, 50 regressors, n = {n:,}", lambda: model().fit(), 5)
+
+
+def inference_rows(shrink):
+    def regression(n):
+        design = sm.add_constant(iid(5 * n, rng=0).reshape(n, 5))
+        return sm.OLS(design.sum(axis=1) + arma(n, [0.5], rng=1), design).fit()
+
+    small, large = regression(20_000 // shrink), regression(200_000 // shrink)
+    work, robust = "`robust_inference`, 5 regressors, n = {:,.0f}", partial(robust_inference, small)
+    check = partial(check_residuals, small)
+    yield row(work.format(small.nobs), robust, "`check_residuals`", check, 5)
+    yield row(work.format(large.nobs), partial(robust_inference, large), "a tenth of it", robust, 2)
 
 
 def batch_rows(shrink):
@@ -176,8 +186,8 @@ def batch_rows(shrink):
 def run(options):
     shrink = 10 if options.quick else 1
     warnings.simplefilter("ignore")
-    rows = [*series_rows(shrink), *fit_rows(shrink), *panel_rows(shrink, row)]
-    rows += [*suggestion_rows(shrink, row, duration), *batch_rows(shrink)]
+    rows = [*series_rows(shrink), *fit_rows(shrink), *inference_rows(shrink)]
+    rows += [*panel_rows(shrink, row), *suggestion_rows(shrink, row, duration), *batch_rows(shrink)]
     publish("speed", "benchmark", pd.DataFrame(rows), options.quick)
 
 

@@ -11,7 +11,7 @@ from sm_whitenoise.expansion import ResidualExpansion
 from sm_whitenoise.expansion.dominant import dominant_rows
 from sm_whitenoise.interpret.anomalies import has_dates, name_rows
 from sm_whitenoise.interpret.findings import Findings, read
-from sm_whitenoise.interpret.report import Judged, compose
+from sm_whitenoise.interpret.report import Judged, compose, dominant_values
 from sm_whitenoise.methods.core.bootstrap import BootstrapMethod
 from sm_whitenoise.methods.maxcorr import MaxCorrelation
 from sm_whitenoise.numerics import Array
@@ -51,10 +51,12 @@ def check_quietly(
     options = _seeded(options)
     of_levels = banded(expansion, options)
     levels = _with_bands(of_levels)
-    prepared, test, findings = levels.run.prepared, of_levels.test, levels.run.findings
-    trace = trace_of(expansion, () if test.dominant is None else test.dominant.rows)
+    prepared, findings = levels.run.prepared, levels.run.findings
+    trace = trace_of(expansion, ())
     of_squares, untested = _squares(expansion, options, trace.values)
     squares = None if of_squares is None else _with_bands(of_squares)
+    if dominant := dominant_values(levels.judged, None if squares is None else squares.judged):
+        trace = trace._replace(dominant=dominant.rows)
     published = _published(of_levels) if expansion.names is None else None
     classical = _classical(of_levels)
     report = compose(
@@ -65,14 +67,16 @@ def check_quietly(
         None if published is None else published.judged,
         classical,
     )
-    cautions = findings.cautions + (() if squares is None else _in_squares(squares.run.findings))
+    on_squares = () if squares is None else _in_squares(squares.run.findings)
+    # Autocorrelation shows in the squares too, so beside it their doubts are no cause for alarm.
+    cautions = findings.cautions + (() if levels.judged.rejects else on_squares)
     shown = [part for part in (of_levels, of_squares) if part is not None]
     result = ResidualCheck(
         levels=levels.result,
         squares=None if squares is None else squares.result,
         published=None if published is None else published.result,
         classical=classical_frame(classical),
-        notes=cautions + prepared.notes + findings.notes + untested,
+        notes=findings.cautions + on_squares + prepared.notes + findings.notes + untested,
         _report=report,
         _trace=trace,
         _bands=tuple(

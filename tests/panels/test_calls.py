@@ -98,6 +98,7 @@ TIMES = {
     "trading days": pd.bdate_range("2024-01-04", periods=8),
     "uneven weeks": [f"week {step}" for step in (0, 2, 4, 8, 12, 26, 52, 104)],
     "quarters before years": [f"Q{step % 4 + 1}{2010 + step // 4}" for step in range(3, 11)],
+    "uneven days": [f"day {step}" for step in (10, 14, 21, 28, 42, 56, 70, 84)],
     "uneven years": [1950, 1961, 1970, 1981, 1987, 2001, 2011, 2022],
 }
 
@@ -108,7 +109,13 @@ def test_times_of_every_kind_are_put_in_order(name):
     entity, step = (each.ravel()[order] for each in np.indices(VALUES.shape))
     result = whitenoise_test(VALUES.ravel()[order], panel=(entity, pd.Index(TIMES[name])[step]))
     assert result.statistic == pytest.approx(whitenoise_test(stacked(VALUES), panel=True).statistic)
-    is_uneven = name in ("months as digits", "trading days", "uneven weeks", "uneven years")
+    is_uneven = name in (
+        "months as digits",
+        "trading days",
+        "uneven weeks",
+        "uneven days",
+        "uneven years",
+    )
     assert any("unevenly spaced" in note for note in result.notes) == is_uneven
 
 

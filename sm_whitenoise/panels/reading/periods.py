@@ -79,11 +79,13 @@ def _check_digits_give_the_order(labels: Any) -> None:
         return
     digits = text.str.extract(r"(\d+)", expand=False)
     ends_in_year = digits.str.fullmatch(rf"(0?[1-9]|1[0-2]|\d{{3,4}}){_YEAR}").all()
-    # Years of two digits are evenly spaced once those after 99 are given their century.
+    # Years of two digits are evenly spaced once those after 99 are given their century. If some are
+    # absent, text still shows the turn of the century by a jump of over 50.
     with_century = np.unique(np.where(numbers < 50, numbers + 100, numbers))
-    wraps = numbers.max() < 100 and not _places(with_century)[1]
-    # Uneven counts, as in "week 2" and "week 12", differ in width. A code has one width.
-    is_code = is_text and len(set(digits.str.len())) == 1 and len(digits[0]) > 1
+    jumps = is_text and np.diff(numbers).max() > 50 and numbers.max() > 80
+    wraps = numbers.max() < 100 and (jumps or not _places(with_century)[1])
+    # Uneven counts, as in "day 2" and "day 120", differ in width. A code such as 0120 has one.
+    is_code = is_text and len(set(digits.str.len())) == 1 and len(digits[0]) > 2
     if ends_in_year or wraps or (is_code and not digits.str.match(_YEAR).all()):
         raise WhiteNoiseError(
             f"The times cannot be put in order: they run unevenly from {text[0][:40]!r} to "
