@@ -33,15 +33,15 @@ def arima_row(duration, repeats):
 
         with mock.patch.object(ARIMA, "fit", timed):
             start = time.perf_counter()
-            found = suggest_models(fit, progress=False, rng=0)
-            return time.perf_counter() - start, np.sum(inside), found.n_fits
+            suggest_models(fit, progress=False, rng=0)
+            return time.perf_counter() - start, np.sum(inside), len(inside)
 
     whole, fits, count = min(once() for _ in range(repeats))
     return {
         "Work": "`suggest_models`, ARIMA, n = 300",
         "Time": duration(whole),
         "Peak MB": "",
-        "Beside": f"its {count} fits",
+        "Beside": f"its {count} full fits",
         "Its time": duration(fits),
         "Ratio": f"{whole / fits:.3g}",
     }

@@ -15,7 +15,7 @@ from joblib import Parallel, delayed
 from report import parse_options, publish, seed_for
 from statsmodels.tsa.api import ARIMA, AutoReg
 from suggestions_designs import RIGHT, WRONG
-from suggestions_m3 import dated, m3_table
+from suggestions_m3 import dated, m3_table, unselected_table
 
 from sm_whitenoise import suggest_models
 
@@ -115,6 +115,7 @@ def run(options):
         "real": real_table,
         "causes": lambda: causes_table(options),
         "right": lambda: right_table(options),
+        "unselected": lambda: unselected_table(options),
         "m3": lambda: m3_table(options),
     }
     for name, table in tables.items():

@@ -1,9 +1,12 @@
 """From a model that fails its check to one that passes."""
 
+from collections.abc import Iterable
+from typing import get_args
+
 from sm_whitenoise.methods.core.seasons import Period
 from sm_whitenoise.results.suggestions import Suggestions
 from sm_whitenoise.suggest import SERVED
-from sm_whitenoise.support.arguments import check_integer
+from sm_whitenoise.support.arguments import check_choice, check_flags, check_integer
 from sm_whitenoise.support.parallel import check_jobs
 from sm_whitenoise.support.seeds import RandomSource, root_seed
 from sm_whitenoise.support.spelling import explains_options
@@ -13,6 +16,8 @@ from sm_whitenoise.support.spelling import explains_options
 def suggest_models(
     fit: object,
     *,
+    exclude: str | Iterable[str] = (),
+    min_lag: int | None = None,
     period: Period | None = None,
     max_steps: int = 6,
     signif: float = 0.05,
@@ -32,6 +37,12 @@ def suggest_models(
         A result of OLS, WLS, GLSAR, GLM, Poisson, NegativeBinomial, Logit, Probit, AutoReg, ARDL,
         VAR, ARIMA, SARIMAX, ETSModel, pmdarima's ARIMA, or arch. A series gets an ARIMA model.
         Neither the fit nor its data are changed.
+    exclude : str or sequence of str, optional
+        Kinds of change not to try, such as ``["log", "difference"]``. `Suggestion` lists them.
+    min_lag : int, optional
+        For a regression, the number of rows that its outcome spans: 12 for a yearly return in
+        monthly rows. Such an outcome gets no search, since its lags hold part of itself. By
+        default an overlap is looked for, and 1 says that there is none.
     period : int or sequence of int, optional
         The seasonal period; ``()`` means none. The default is the model's and the index's.
     max_steps : int, default 6
@@ -64,8 +75,7 @@ def suggest_models(
     neighbour gains enough and the check still fails, AIC takes the step. While the check passes,
     an added term must also be significant when the variance is allowed to change.
 
-    A model that was found by a search passes its check too easily, and its standard errors are too
-    small. Confirm it on new data if you can.
+    A search flatters the model that it finds. Confirm it on new data if you can.
 
     Examples
     --------
@@ -80,8 +90,21 @@ def suggest_models(
     (('level_shift',), (1899,), 'fail to reject')
     """
     # The search needs parts of SciPy that take longer to import than most tests take to run.
+    from sm_whitenoise.suggest.family import Kind
     from sm_whitenoise.suggest.run import suggest
 
     check_jobs(n_jobs)
-    settings = {"period": period, "signif": signif, "rng": root_seed(rng)}
-    return suggest(fit, settings, check_integer("max_steps", max_steps), n_jobs, progress)
+    if progress is not None:
+        check_flags(progress=progress)
+    listed = (
+        exclude if isinstance(exclude, Iterable) and not isinstance(exclude, str) else [exclude]
+    )
+    return suggest(
+        fit,
+        {"period": period, "signif": signif, "rng": root_seed(rng)},
+        check_integer("max_steps", max_steps),
+        None if min_lag is None else check_integer("min_lag", min_lag),
+        exclude=frozenset(check_choice("exclude", kind, get_args(Kind)) for kind in listed),
+        n_jobs=n_jobs,
+        progress=progress,
+    )

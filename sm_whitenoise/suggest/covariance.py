@@ -1,6 +1,5 @@
 """The arguments of ``fit`` that give a new model the user's kind of standard errors."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -31,13 +30,15 @@ def covariance_of_regression(fit: Any, usually_t: bool) -> Settings:
             settings["cov_kwds"]["kernel"] = "uniform"
     elif kind.upper() not in _SIMPLE:
         return {}, (NOT_KEPT,)
+    if given.get("scaling_factor") is not None:
+        settings.setdefault("cov_kwds", {})["scaling_factor"] = given["scaling_factor"]
     if bool(fit.use_t) != (usually_t and kind == "nonrobust"):
         settings["use_t"] = bool(fit.use_t)
     return settings, ()
 
 
-def covariance_of_autoregression(fit: Any, bound: int, usually_t: bool) -> Settings:
-    """Find the arguments by trial, since AutoReg and ARDL keep no record of them."""
+def covariance_of_autoregression(fit: Any, usually_t: bool) -> Settings:
+    """Return a note unless the errors are the usual ones: AutoReg and ARDL keep no record."""
     from statsmodels.regression.linear_model import OLS
 
     model, use_t = fit.model, {} if fit.use_t == usually_t else {"use_t": bool(fit.use_t)}
@@ -47,15 +48,6 @@ def covariance_of_autoregression(fit: Any, bound: int, usually_t: bool) -> Setti
     usual = np.diag(plain.cov_params())
     if any(np.allclose(wanted, usual * each, 1e-7, 0) for each in (1, plain.df_resid / plain.nobs)):
         return use_t, ()
-    for settings in _robust_settings(2 * bound):
-        robust = plain.get_robustcov_results(settings["cov_type"], **settings.get("cov_kwds", {}))
-        if np.allclose(wanted, np.diag(robust.cov_params()), 1e-7, 0):
-            return settings | use_t, ()
-    return use_t, (NOT_KEPT,)
-
-
-def _robust_settings(bound: int) -> Iterator[dict[str, Any]]:
-    yield from ({"cov_type": kind} for kind in _SIMPLE)
-    for lags in range(1, bound + 1):
-        for extra in ({}, {"use_correction": True}):
-            yield {"cov_type": "HAC", "cov_kwds": {"maxlags": lags, **extra}}
+    # A fit from apply() has the covariance of other data, which tells nothing of its kind.
+    is_own = np.allclose(unwrapped(fit).params, plain.params, 1e-6, 0)
+    return use_t, (NOT_KEPT,) if is_own else ()

@@ -42,6 +42,13 @@ class Likelihood:
         """Which rows the model predicts."""
         return np.isfinite(self.errors.reshape(len(self.errors), -1).sum(axis=1) + self.remainder)
 
+    def is_finite(self) -> bool:
+        """Return whether it can be worked out, which it cannot if some errors are collinear."""
+        try:
+            return bool(np.isfinite(self.on(self.rows)).all())
+        except np.linalg.LinAlgError:
+            return False
+
     def on(self, rows: Mask) -> Array:
         """Return the log likelihood of each of these rows, up to a constant."""
         errors = self.errors.reshape(len(rows), -1)[rows]

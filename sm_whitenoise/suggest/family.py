@@ -1,19 +1,23 @@
 """What the search asks of a family of models."""
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.results.formatting import format_lags, format_list
 from sm_whitenoise.statistics.lag_selection import default_max_lag
-from sm_whitenoise.suggest import SERVED
-from sm_whitenoise.suggest.criterion import Likelihood
+from sm_whitenoise.suggest.criterion import Likelihood, Score
+from sm_whitenoise.suggest.future import Regressors
 from sm_whitenoise.suggest.script import Script, Traced
+
+if TYPE_CHECKING:
+    from sm_whitenoise.suggest.forecast import Forecaster
 
 Kind = Literal[
     "ar",
@@ -40,27 +44,51 @@ Kind = Literal[
 Lags = tuple[int, ...]
 Spec = TypeVar("Spec")
 
+# Logs of values within a narrower range than this ratio are nearly a straight line.
+_LEAST_RANGE_FOR_LOGS = 1.5
+_NAME_OF_A_LOG = re.compile(r"(?<![a-z])(log|ln)(?!i)", re.IGNORECASE)
+
 
 class Change(NamedTuple):
     """One way in which a model differs from the user's."""
 
     kind: Kind
     words: str
+    """Empty if another change's words cover this one."""
     row: int | None = None
     """The position of a shift, a break or an outlier."""
     choices: float = 1.0
     """How many alternatives it was picked from. The criterion charges for them."""
+    n_terms: int = 0
+    """How many terms a reader would count. A short sample gets few."""
+    lone_lags: Lags = ()
+    """The added lags that follow neither the lag before them nor a season."""
 
 
 LOGS = Change("log", "take logs of the outcome")
 
 
-def not_served(reason: str) -> WhiteNoiseError:
-    """Return the error for a model with a feature that its neighbours could not keep."""
-    return WhiteNoiseError(f"Cannot suggest models for this fit, because it {reason}. {SERVED}")
+class EstimationError(Exception):
+    """A model does not suit the data. It is the only error for which the search skips a model."""
 
 
-class Family(ABC, Generic[Spec]):
+def estimated(method: Traced, *args: object, **kwargs: object) -> Traced:
+    """Call a library's method of fitting, and translate the errors that mean a failure to fit."""
+    from statsmodels.tools.sm_exceptions import PerfectSeparationError
+
+    try:
+        return method(*args, **kwargs)
+    # The optimizers raise a ValueError when they meet a NaN or a singular matrix.
+    except (ValueError, ArithmeticError, PerfectSeparationError) as error:
+        raise EstimationError(str(error)) from error
+
+
+def rounded(values: Iterable[float], digits: int = 6) -> list[float]:
+    """Round starting values, which the code will show, to some significant digits."""
+    return [float(f"{value:.{digits}g}") for value in values]
+
+
+class ModelFamily(ABC, Generic[Spec]):
     """The user's model and its relatives. A ``Spec`` is a hashable description of one of them."""
 
     start: Spec
@@ -71,14 +99,31 @@ class Family(ABC, Generic[Spec]):
     """Whether its fits survive the trip to another process and back."""
     notes: tuple[str, ...] = ()
     """What the user must be told about every suggestion."""
+    untried: tuple[Kind, ...] = ()
+    """The kinds of change that the family offers, but cannot write down for this model."""
+    no_forecast = ""
+    """If there is no `forecaster`, the library's own call, where ``fit`` is the suggestion's."""
 
-    def __init__(self, values: Array, labels: Any, periods: Sequence[int]) -> None:
+    def __init__(self, values: Array, labels: Any, periods: Sequence[int], name: object) -> None:
         self.values, self.labels, self.length = values, labels, len(values)
-        nobs = int(np.isfinite(values.reshape(len(values), -1)).all(axis=1).sum())
-        self.periods = tuple(period for period in periods if 2 * period <= nobs)
+        self.nobs = int(np.isfinite(values.reshape(len(values), -1)).all(axis=1).sum())
+        self.periods = tuple(period for period in periods if 2 * period <= self.nobs)
+        longest = default_max_lag(self.nobs, max(self.periods, default=None))
         # A long lag costs as many rows, which a short sample cannot spare.
-        self.bound = max(min(default_max_lag(nobs, max(self.periods, default=None)), nobs // 4), 1)
-        self.can_take_logs = values.ndim == 1 and bool(np.nanmin(values) > 0)
+        self.bound = max(min(longest, self.nobs // 4), 1)
+        self.regressors = Regressors(np.empty((self.length, 0)), [], {})
+        self.is_positive = bool(np.nanmin(values) > 0)
+        self._suits_logs = _suits_logs(values, name)
+
+    @cached_property
+    def can_take_logs(self) -> bool:
+        """Whether the outcome suits logs, and no regressor would have to go into logs with it."""
+        regressors = self.regressors
+        background, columns = regressors.background, regressors.values.T
+        return self._suits_logs and not any(
+            _suits_logs(column, name) and name not in background
+            for column, name in zip(columns, regressors.names, strict=True)
+        )
 
     @abstractmethod
     def neighbours(self, spec: Spec, fit: Any) -> Iterable[Spec]:
@@ -86,7 +131,7 @@ class Family(ABC, Generic[Spec]):
 
     @abstractmethod
     def write(self, spec: Spec, script: Script) -> Traced:
-        """Fit a model through the script, and return the library's result."""
+        """Fit a model through the script and `estimated`, and return the library's result."""
 
     @abstractmethod
     def likelihood(self, spec: Spec, fit: Any) -> Likelihood:
@@ -104,9 +149,21 @@ class Family(ABC, Generic[Spec]):
         """Return whether the optimizer, if there was one, found its optimum."""
         return bool((getattr(fit, "mle_retvals", None) or {}).get("converged", True))
 
-    def needs_refit(self) -> bool:
-        """Return whether the user's model must be fitted as its neighbours are, to compare them."""
-        return False
+    def screen(self, spec: Spec) -> Score | None:
+        """Return the score that a model's fit would have, if it can be had without that fit."""
+        return None
+
+    def is_sensible(self, spec: Spec, fit: Any) -> bool:
+        """Return whether an expert would accept the estimates. ``fit`` is None after a screen."""
+        return True
+
+    def effects(self, spec: Spec, fit: Any) -> dict[str, float]:
+        """Return the total effect of each of the user's regressors, or NaN if it has none."""
+        return {}
+
+    def forecaster(self, spec: Spec, fit: Any) -> "Forecaster | None":
+        """Return what forecasts from this fit, or None if the user must ask its library."""
+        return None
 
     def choices(self, spec: Spec) -> float:
         """Return how many alternatives a model's dates and lags were picked from."""
@@ -121,15 +178,24 @@ class Family(ABC, Generic[Spec]):
         return -np.log(self.values) if log else 0.0
 
     def lag_changes(self, kind: Kind, name: str, before: Lags, after: Lags) -> list[Change]:
-        """Describe a change in a set of lags. A lag that stands alone was searched for."""
+        """Describe a change in a set of lags, which take the place of "LAGS" in ``name``."""
         found = []
         if added := [lag for lag in after if lag not in before]:
             expected = {1, *self.periods, *(lag + 1 for lag in after)}
-            choices = self.bound ** sum(lag not in expected for lag in added)
-            found.append(Change(kind, f"add {name.format(name_lags(added))}", choices=choices))
+            lone = tuple(lag for lag in added if lag not in expected)
+            words = f"add {name.replace('LAGS', name_lags(added), 1)}"
+            # A lag that stands alone was searched for.
+            found.append(Change(kind, words, None, self.bound ** len(lone), len(added), lone))
         if dropped := [lag for lag in before if lag not in after]:
-            found.append(Change("fewer_terms", f"drop {name.format(name_lags(dropped))}"))
+            words = f"drop {name.replace('LAGS', name_lags(dropped), 1)}"
+            found.append(Change("fewer_terms", words))
         return found
+
+
+def _suits_logs(values: Array, name: object) -> bool:
+    """Return whether values are positive, range widely, and are not called logs already."""
+    is_wide = 0 < _LEAST_RANGE_FOR_LOGS * np.nanmin(values) < np.nanmax(values)
+    return bool(is_wide) and not _NAME_OF_A_LOG.search(str(name))
 
 
 def name_lags(lags: Sequence[int]) -> str:

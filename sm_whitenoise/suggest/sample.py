@@ -14,6 +14,7 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.suggest.script import Script, Traced, value_of
 
+_FLOAT = Traced("float", float)
 CHANGED_DATA = (
     "This fit cannot be repeated from the data that its model holds, so other models cannot be "
     "compared with it. Either the data have changed since, or the fit had constraints or a "
@@ -55,8 +56,14 @@ class Sample:
         """Return y as a series of floats (a frame, for several), and X as a frame or None."""
         y = given = script.given("y", self.y)
         X = None if self.X is None else script.given("X", self.X)
-        if not _is_pandas(self.y):
-            index = {"index": X.index} if X is not None and _is_pandas(self.X) else {}
+        if (
+            _may_be_polars(self.y)
+            and self.y.ndim == 1
+            and (self.incomplete or not _holds_floats(self.y))
+        ):
+            y = script.module("pd").Series(script.module("np").array(y, _FLOAT), name=y.name)
+        elif not _is_pandas(self.y):
+            index = {"index": index_of(X)} if X is not None and _is_pandas(self.X) else {}
             if self.dates is not None:
                 index = {"index": script.given("dates", self.dates)}
             if self.y_names:
@@ -67,17 +74,19 @@ class Sample:
             # append() and extend() store a series as a frame, so the user's y may be either.
             y = y.squeeze() if self.y.shape[1] == 1 else y.iloc[:, self.column]
         if not _holds_floats(value_of(y)):
-            y = y.astype(Traced("float", float))
+            y = y.astype(_FLOAT)
         if log:
             y = script.module("np").log(y)
         if y is not given:
             y = script.let("y_new", y)
+        if X is not None and self.incomplete and isinstance(self.X, pd.DataFrame):
+            X = own_frame(script, y, X) if _may_be_polars(self.X) else X
         if X is not None and not isinstance(self.X, pd.DataFrame):
             labels = {}
             if not _is_pandas(self.X):
                 # Some libraries keep only the values of a frame, so the user's X may still be one.
                 X = script.module("np").asarray(X)
-                labels = {"index": y.index, "columns": list(self.names)}
+                labels = {"index": index_of(y), "columns": list(self.names)}
             X = script.let("X_new", script.module("pd").DataFrame(X, **labels))
         return (y, X) if self.incomplete is None else self._complete_rows(script, y, X)
 
@@ -107,6 +116,18 @@ class Sample:
         return self._as_pandas[0].index if self.times is None else self.times
 
     @property
+    def name(self) -> Any:
+        """The name of y, if it is one series."""
+        return None if self.y_names else self._as_pandas[0].name
+
+    @property
+    def regressors(self) -> Array:
+        """The values of X, with no columns if there is none."""
+        if self.X is None:
+            return np.empty((len(self.values), 0))
+        return self._as_pandas[1].to_numpy(dtype=float)
+
+    @property
     def columns(self) -> list[Any]:
         """The labels of the regressors."""
         return [] if self.X is None else list(self._as_pandas[1].columns)
@@ -115,8 +136,24 @@ class Sample:
 def own_frame(script: Script, y: Traced, X: Traced | None) -> Traced:
     """Return a frame of regressors to which columns can be added without changing the user's."""
     if X is None:
-        return script.let("X_new", script.module("pd").DataFrame(index=y.index))
-    return script.let("X_new", X.astype(Traced("float", float)))
+        return script.let("X_new", script.module("pd").DataFrame(index=index_of(y)))
+    if _may_be_polars(value_of(X)):
+        values = script.module("np").array(X, _FLOAT)
+        return script.let("X_new", script.module("pd").DataFrame(values, columns=X.columns))
+    return script.let("X_new", X.astype(_FLOAT))
+
+
+def index_of(y: Traced) -> Traced:
+    """Return the labels of y's rows."""
+    if _may_be_polars(value_of(y)):
+        return Traced("range", range)(Traced("len", len)(y))
+    return y.index
+
+
+def _may_be_polars(data: Any) -> bool:
+    """Return whether the user's own object may be of polars, which statsmodels converts unseen."""
+    has_row_numbers = _is_pandas(data) and isinstance(data.index, pd.RangeIndex)
+    return has_row_numbers and data.index.equals(pd.RangeIndex(len(data)))
 
 
 def with_dropped_rows(kept: Any, dropped: Sequence[int]) -> Any:
@@ -155,12 +192,17 @@ def with_lost_labels(labels: Any, positions: Any, length: int) -> Any:
         whole = pd.Index(labels[0] + step * (np.arange(length) - first)).astype(labels.dtype)
     elif isinstance(labels, pd.DatetimeIndex):
         run = max(np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1), key=len)
-        if len(run) > 2 and (rule := pd.infer_freq(labels[np.isin(positions, run)])):
+        if len(run) > 2 and (rule := inferred_rule(labels[np.isin(positions, run)])):
             start = pd.date_range(end=labels[0], periods=first + 1, freq=rule)[0]
             whole = pd.date_range(start, periods=length, freq=rule).as_unit(labels.unit)
     if whole is not None and whole[positions].equals(labels):
         return whole.rename(labels.name)
     return labels[np.maximum(np.searchsorted(positions, np.arange(length), side="right") - 1, 0)]
+
+
+def inferred_rule(dates: Any) -> Any:
+    """Return the frequency of three or more dates, as a pandas offset, or None."""
+    return pd.DatetimeIndex(dates, freq="infer").freq
 
 
 def _is_pandas(data: object) -> bool:

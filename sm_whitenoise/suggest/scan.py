@@ -106,7 +106,25 @@ class Scan:
 
 def lagged(values: Array, lag: int) -> Array:
     """Return the values ``lag`` rows earlier, with NaN before the first."""
-    return np.concatenate([np.full_like(values[:lag], np.nan), values[: len(values) - lag]])
+    kept = max(len(values) - lag, 0)
+    return np.concatenate([np.full_like(values[:lag], np.nan), values[:kept]])
+
+
+def random_columns(X: Array) -> list[int]:
+    """Return the columns that are not a constant, a trend or a season.
+
+    Those three are recognised by this: together, they can reproduce their own lags.
+    """
+    earlier = lagged(X, 1)
+    rows = np.isfinite(X + earlier).all(axis=1)
+    now, earlier, fixed = X[rows], earlier[rows], np.ones(X.shape[1], dtype=bool)
+    while True:
+        span = basis(np.column_stack([np.ones(len(now)), now[:, fixed]]))
+        rest = np.linalg.norm(earlier - span @ (span.T @ earlier), axis=0)
+        still = fixed & (rest <= 1e-8 * np.linalg.norm(earlier, axis=0))
+        if (still == fixed).all():
+            return np.flatnonzero(~fixed).tolist()
+        fixed = still
 
 
 def best_orders(target: Array, design: Array, series: Array, bound: int) -> set[int]:

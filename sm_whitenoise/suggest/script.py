@@ -5,7 +5,7 @@ method on it calls the real method, and extends the text. The text is only ever 
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -95,7 +95,9 @@ def _source(item: object) -> str:
         return item._text
     if isinstance(item, list | tuple):
         inside = f",{_BREAK}".join(map(_source, item))
-        return f"[{inside}]" if isinstance(item, list) else f"({inside}{',' * (len(item) == 1)})"
+        if isinstance(item, list):
+            return f"[{inside}]"
+        return f"({inside},)" if len(item) == 1 else f"({inside})"
     if isinstance(item, dict):
         pairs = (f"{_source(key)}: {_source(each)}" for key, each in item.items())
         return "{" + f",{_BREAK}".join(pairs) + "}"
@@ -103,6 +105,8 @@ def _source(item: object) -> str:
         item = item.item()
     if isinstance(item, str):
         return repr(item) if "'" in item or '"' in item else f'"{repr(item)[1:-1]}"'
+    if isinstance(item, float) and not np.isfinite(item):
+        return f'float("{item}")'
     if item is None or isinstance(item, int | float):
         return repr(item)
     raise TypeError(f"A {type(item).__name__} cannot be written as code.")
@@ -129,6 +133,11 @@ class Script:
         self._imported: dict[str, set[str]] = {}
         self._inputs: dict[str, object] = {}
         self._lines: list[str] = []
+        self._reserved: set[str] = set()
+
+    def reserve(self, names: Iterable[str]) -> None:
+        """Keep later assignments from overwriting these variables of the user's."""
+        self._reserved.update(names)
 
     def module(self, alias: str) -> Traced:
         """Import a library under its usual short name."""
@@ -146,7 +155,8 @@ class Script:
         return Traced(name, value)
 
     def let(self, name: str, item: object) -> Traced:
-        """Assign to a variable."""
+        """Assign to a variable. Only ``new``, which comes last, keeps its name in any case."""
+        name = name if name == "new" else free_name(name, self._reserved)
         self._lines.append(f"{name} = {_source(item)}")
         return Traced(name, value_of(item))
 
@@ -167,6 +177,14 @@ class Script:
         rows = f", with {shape[0]:,} rows" if shape else ""
         inputs = f"# Here {names} {verb} what you gave your own model{rows}."
         return "\n".join([*imports, "", inputs, *map(_folded, self._lines)])
+
+
+def free_name(name: str, taken: Iterable[object]) -> str:
+    """Lengthen a name until it is none of the user's."""
+    names = set(map(str, taken))
+    while name in names:
+        name += "_"
+    return name
 
 
 def _folded(line: str) -> str:

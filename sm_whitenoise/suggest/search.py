@@ -1,75 +1,106 @@
-"""Walk from the user's model to a better one, a step at a time."""
+"""Walk from the user's model to a better one, a step at a time.
 
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+docs/suggestions.md, 'How the search works', gives the reasons for each rule.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.expansion.residuals import updated
 from sm_whitenoise.numerics import Array
+from sm_whitenoise.pipeline.check import check_quietly
+from sm_whitenoise.pipeline.options import bootstrap_options
+from sm_whitenoise.results.check import ResidualCheck, verdicts_and_panels
 from sm_whitenoise.suggest import criterion
 from sm_whitenoise.suggest.criterion import Score
-from sm_whitenoise.suggest.family import Family
+from sm_whitenoise.suggest.family import EstimationError, ModelFamily
+from sm_whitenoise.suggest.quiet import quietly
 from sm_whitenoise.suggest.script import Script, value_of
-from sm_whitenoise.suggest.verdict import Verdict
 from sm_whitenoise.support.limits import MIN_OBSERVATIONS
 from sm_whitenoise.support.parallel import run_tasks
 
 MOST_FITS_PER_STEP = 30
-# On Kass and Raftery's scale for BIC, 2 is positive evidence and 10 is very strong evidence.
-LEAST_GAIN, _STRONG_GAIN = 2.0, 10.0
+# On Kass and Raftery's scale for BIC, these are positive, strong and very strong evidence.
+LEAST_GAIN, CLEAR_GAIN, STRONG_GAIN = 2.0, 6.0, 10.0
 _FINALISTS, _SUGGESTIONS = 4, 3
 _LEAST_FREEDOM = 6
+# A model gains at most one term for this many rows, though any sample can have two.
+_ROWS_PER_TERM, _TERMS_IN_ANY_SAMPLE = 12, 2
+# A lag up to this one is near enough to stand alone, if the check fails.
+_NEAR_LAG = 3
 
 
-@dataclass(frozen=True, eq=False)
+class Checked(NamedTuple):
+    """A model's check, and the warnings that the check would have issued."""
+
+    check: ResidualCheck
+    cautions: tuple[str, ...]
+
+    def fails(self, with_variance: bool) -> bool:
+        """Return whether autocorrelation was found or, if that counts, a changing variance."""
+        tests = [self.check.levels, self.check.squares] if with_variance else [self.check.levels]
+        return any(test is not None and test.conclusion == "reject" for test in tests)
+
+    def passes(self, with_variance: bool) -> bool:
+        """Return whether it neither fails nor is inconclusive."""
+        outcomes = [verdict.outcome for verdict, _ in verdicts_and_panels(self.check)]
+        counted = outcomes if with_variance else outcomes[:1]
+        return not self.fails(with_variance) and "inconclusive" not in counted
+
+
+def checked(fit: object, settings: Mapping[str, object]) -> Checked:
+    """Return what ``check_residuals(fit, **settings)`` finds."""
+    method = "omnibus" if settings.get("min_lag", 1) == 1 else "studentized"
+    options = bootstrap_options({**settings, "method": method})
+    # Whoever reads this check has run the search, and must not be sent round again.
+    return Checked(*check_quietly(updated(options.expand(fit), refittable=False), options))
+
+
+@dataclass(eq=False)
 class Trial:
-    """A model that has been fitted."""
+    """A model with its score. One that has only been screened has no fit or code yet."""
 
     spec: Any
-    fit: Any
-    code: str
     score: Score
+    fit: Any = None
+    code: str = ""
 
 
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Swallow the libraries' warnings about models that the user never asked for."""
-    # Recording also catches those that statsmodels switches back on when it is imported.
-    with warnings.catch_warnings(record=True), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        yield
-
-
-def scored(family: Family[Any], spec: Any, fit: Any, code: str = "") -> Trial:
+def scored(family: ModelFamily[Any], spec: Any, fit: Any, code: str = "") -> Trial:
     """Return a fit with its score."""
     score = Score(family.likelihood(spec, fit), family.n_params(fit), family.choices(spec))
-    return Trial(spec, fit, code, score)
+    return Trial(spec, score, fit, code)
 
 
-def attempt(family: Family[Any], spec: Any) -> Trial | None:
-    """Fit one model. Return None if that fails, does not converge, or leaves too few rows."""
+def fitted(family: ModelFamily[Any], spec: Any) -> tuple[Any, str]:
+    """Fit a model in full, and return it with its code."""
     script = Script()
+    fit = value_of(script.let("new", family.write(spec, script)))
+    if not family.converged(fit):
+        raise EstimationError("The optimizer did not converge.")
+    return fit, script.text()
+
+
+def attempt(family: ModelFamily[Any], spec: Any) -> Trial | None:
+    """Screen or fit one model. Return None if it cannot be estimated, or leaves too few rows."""
     with quietly():
         try:
-            fit = value_of(script.let("new", family.write(spec, script)))
-            trial = scored(family, spec, fit, script.text())
-            likelihood = trial.score.likelihood
-            rows = likelihood.rows
-            usable = (
-                rows.sum() >= MIN_OBSERVATIONS
-                and trial.score.freedom(rows) >= max(_LEAST_FREEDOM, rows.sum() / 2 - 1)
-                and np.isfinite(likelihood.on(rows)).all()
-                and family.converged(fit)
-            )
-        # The libraries raise errors of every type on a model that does not suit the data.
-        except Exception:
+            score = family.screen(spec)
+            trial = Trial(spec, score) if score else scored(family, spec, *fitted(family, spec))
+        except EstimationError:
             return None
+        rows = trial.score.likelihood.rows
+        usable = (
+            rows.sum() >= MIN_OBSERVATIONS
+            and trial.score.freedom(rows) >= max(_LEAST_FREEDOM, rows.sum() / 2 - 1)
+            and trial.score.likelihood.is_finite()
+        )
     return trial if usable else None
 
 
@@ -77,21 +108,44 @@ def attempt(family: Family[Any], spec: Any) -> Trial | None:
 class Search:
     """One search, and what it has learned."""
 
-    family: Family[Any]
+    family: ModelFamily[Any]
     start: Trial
-    check: Callable[[Any], Verdict]
-    verdicts: dict[Trial, Verdict]
-    n_jobs: int | None
-    progress: bool | None
+    check: Callable[[Any], Checked]
+    verdicts: dict[Trial, Checked]
+    n_jobs: int | None = None
+    progress: bool | None = None
+    exclude: frozenset[str] = frozenset()
     n_fits: int = 0
     n_failed: int = 0
     ran_out_of_steps: bool = False
     _tried: dict[Any, Trial | None] = field(default_factory=dict)
     """Every model so far. Only one that a later step might still move to keeps its fit."""
+    _estimated: dict[Any, bool] = field(default_factory=dict)
     _finalists: list[Trial] = field(default_factory=list)
 
+    @classmethod
+    def from_best_fit(
+        cls,
+        family: ModelFamily[Any],
+        given: Trial,
+        verdict: Checked,
+        check: Callable[[Any], Checked],
+        **options: Any,
+    ) -> "Search":
+        """Start from the user's model, refitted, so that no term gets the credit for refitting."""
+        search = cls(family, given, check, {given: verdict}, **options)
+        again = attempt(family, family.start)
+        if again is None:
+            return search
+        gain = -changes(given, [again])[0] if given.score.likelihood.is_finite() else np.inf
+        if gain > LEAST_GAIN and search._can_be_checked(again):
+            search.start = again
+        elif gain > 0:
+            given.score = again.score
+        return search
+
     def run(self, max_steps: int) -> list[Trial]:
-        """Return the best model and a few rivals, or nothing if the user's model should stay."""
+        """Return the best model and any real rivals, or nothing if the user's model should stay."""
         path = [self.start]
         self._tried[self.start.spec] = None
         while len(path) <= max_steps and (better := self._step(path[-1], len(path))):
@@ -101,6 +155,23 @@ class Search:
         best = self._best_of(path)
         return [] if best is self.start else [best, *self._rivals(best)]
 
+    def untried_kinds(self) -> list[str]:
+        """Return the kinds of change that no model could be estimated or written with."""
+        failed: set[str] = set(self.family.untried)
+        estimated: set[str] = set()
+        for spec, succeeded in self._estimated.items():
+            (estimated if succeeded else failed).update(self._kinds(spec))
+        # A dummy for one event, or a removal, is no cause that the user needs ruled out.
+        return sorted(failed - estimated - self.exclude - {"outlier", "fewer_terms"})
+
+    def passes(self, trial: Trial) -> bool:
+        """Return whether a model passes the parts of the check that its family can mend."""
+        return self.verdicts[trial].passes(self.family.models_variance)
+
+    def fails(self, trial: Trial) -> bool:
+        """Return whether it fails those parts. An inconclusive check neither passes nor fails."""
+        return self.verdicts[trial].fails(self.family.models_variance)
+
     def _best_of(self, path: list[Trial]) -> Trial:
         """Return the last model on the path that passes, unless a later one is far better.
 
@@ -109,16 +180,21 @@ class Search:
         passing = [at for at, trial in enumerate(path) if self.passes(trial)]
         path = path[max(passing, default=0) :]
         bics = np.cumsum([0.0, *(changes(old, [new])[0] for old, new in pairwise(path))])
-        bics[0] -= _STRONG_GAIN if passing else 0.0
+        bics[0] -= STRONG_GAIN if passing else 0.0
         return path[int(bics.argmin())]
 
     def _step(self, current: Trial, number: int) -> Trial | None:
         """Return the neighbour to move to, if any."""
-        trials, fails = self._fit_neighbours(current, number), self.fails(current)
+        trials, fails = self._try_neighbours(current, number), self.fails(current)
         if not fails:
             trials = [trial for trial in trials if self._is_justified(current, trial)]
         ranked = _ranked(current, trials, LEAST_GAIN)
         self._finalists += ranked
+        if not ranked and current is not self.start:
+            # Where our own lags have a root that cannot be told from one, a difference wins a tie.
+            ranked = _ranked(
+                current, [each for each in trials if self._is_root(current, each)], 0.0
+            )
         if fails and not ranked:
             ranked = _ranked(current, trials, 0.0, aic=True)
         for trial in ranked:
@@ -129,27 +205,44 @@ class Search:
                 return trial
         return None
 
-    def _fit_neighbours(self, current: Trial, number: int) -> list[Trial]:
-        with quietly():
-            listed = dict.fromkeys(self.family.neighbours(current.spec, current.fit))
+    def _try_neighbours(self, current: Trial, number: int) -> list[Trial]:
+        neighbours = dict.fromkeys(self.family.neighbours(current.spec, current.fit))
+        listed = [spec for spec in neighbours if self._may_try(current, spec)]
         specs = [spec for spec in listed if spec not in self._tried][:MOST_FITS_PER_STEP]
         earlier = [trial for spec in listed if (trial := self._tried.get(spec))]
         self._tried |= dict.fromkeys(specs)
-        # Threaded workers restore each other's warning filters, so the whole batch is covered too.
-        with quietly():
-            outcomes = run_tasks(
-                [partial(attempt, self.family, spec) for spec in specs],
-                [1] * len(specs),
-                label=f"Step {number}",
-                n_jobs=self.n_jobs if self.family.can_be_sent else 1,
-                progress=self.progress,
-            )
-        trials = [trial for trial in outcomes if trial is not None]
+        outcomes = run_tasks(
+            [partial(attempt, self.family, spec) for spec in specs],
+            [1] * len(specs),
+            label=f"Step {number}",
+            n_jobs=self.n_jobs if self.family.can_be_sent else 1,
+            progress=self.progress,
+        )
+        self._estimated |= {spec: bool(each) for spec, each in zip(specs, outcomes, strict=True)}
         self.n_fits += len(specs)
-        self.n_failed += len(specs) - len(trials)
+        self.n_failed += outcomes.count(None)
+        trials = [
+            each for each in outcomes if each and self.family.is_sensible(each.spec, each.fit)
+        ]
         for trial in _ranked(current, trials, 0.0, 2 * _FINALISTS, aic=True):
             self._tried[trial.spec] = trial
         return earlier + trials
+
+    def _may_try(self, current: Trial, spec: Any) -> bool:
+        """Return whether the user allows a model, the sample can bear it, and its lags have cause.
+
+        A lag that stands alone needs a failed check. A remote one needs that check to point to it.
+        """
+        found = self.family.changes(spec)
+        most_terms = max(self.family.nobs // _ROWS_PER_TERM, _TERMS_IN_ANY_SAMPLE)
+        if sum(change.n_terms for change in found) > most_terms or self._kinds(spec) & self.exclude:
+            return False
+        held = {lag for change in self.family.changes(current.spec) for lag in change.lone_lags}
+        lone = {lag for change in found for lag in change.lone_lags} - held
+        if not lone:
+            return True
+        peak, verdict = self.verdicts[current].check.levels.peak_lag, self.verdicts[current]
+        return verdict.fails(False) and all(lag <= _NEAR_LAG or lag == peak for lag in lone)
 
     def _is_justified(self, current: Trial, trial: Trial) -> bool:
         """Return whether a model that passes may be left for this one.
@@ -161,45 +254,60 @@ class Search:
         )
 
     def _new_kinds(self, current: Trial, trial: Trial) -> set[str]:
-        """Return the kinds of what a step adds. A step that only removes terms adds none."""
+        """Return the kinds of what a step adds. A step that only simplifies adds none."""
         before, after = (self.family.changes(each.spec) for each in (current, trial))
-        kinds = {change.kind for change in after if change not in before} - {"fewer_terms"}
-        if trial.score.n_params < current.score.n_params:
-            return set(kinds - {change.kind for change in before})
-        # A step that undoes a removal adds terms too.
-        return set(kinds) or {"fewer_terms"}
+        kinds: set[str] = {change.kind for change in after if change not in before}
+        kinds.discard("fewer_terms")
+        if trial.score.n_params >= current.score.n_params:
+            # A step that undoes a removal adds terms too.
+            return kinds or {"fewer_terms"}
+        if current is not self.start:
+            # A difference in place of our own lags is the same model with a root of one.
+            kinds.discard("difference")
+        return kinds - {change.kind for change in before}
 
-    def passes(self, trial: Trial) -> bool:
-        """Return whether a model passes the parts of the check that its family can mend."""
-        return self.verdicts[trial].passes(self.family.models_variance)
-
-    def fails(self, trial: Trial) -> bool:
-        """Return whether it fails those parts. An inconclusive check neither passes nor fails."""
-        return self.verdicts[trial].fails(self.family.models_variance)
+    def _is_root(self, current: Trial, trial: Trial) -> bool:
+        """Return whether a step only puts a difference in the place of some terms."""
+        is_differenced = "difference" in self._kinds(trial.spec) - self._kinds(current.spec)
+        return is_differenced and not self._new_kinds(current, trial)
 
     def _can_be_checked(self, trial: Trial) -> bool:
-        if trial not in self.verdicts:
-            try:
-                with quietly():
-                    self.verdicts[trial] = self.check(trial.fit)
-            except WhiteNoiseError:
-                self.n_failed += 1
-                self._tried[trial.spec] = None
-                self._finalists = [other for other in self._finalists if other is not trial]
-                return False
+        """Check a model, after fitting it in full if it was only screened."""
+        if trial in self.verdicts:
+            return True
+        try:
+            if trial.fit is None:
+                trial.fit, trial.code = fitted(self.family, trial.spec)
+            self.verdicts[trial] = self.check(trial.fit)
+        except (EstimationError, WhiteNoiseError):
+            self.n_failed += 1
+            self._tried[trial.spec], self._estimated[trial.spec] = None, False
+            self._finalists = [other for other in self._finalists if other is not trial]
+            return False
         return True
 
     def _rivals(self, best: Trial) -> list[Trial]:
-        """Return other models that gain half as much, and are not the best plus something more."""
-        chosen, gain = [best], max(LEAST_GAIN, -changes(self.start, [best])[0] / 2)
-        for trial in _ranked(self.start, self._finalists, gain, len(self._finalists)):
-            is_other = not any(self._kinds(each) <= self._kinds(trial) for each in chosen)
-            if is_other and len(chosen) < _SUGGESTIONS and self._can_be_checked(trial):
+        """Return other explanations that fit nearly as well, and that the check likes no less."""
+        chosen = [best]
+        for trial in _ranked(self.start, self._finalists, LEAST_GAIN, len(self._finalists)):
+            kinds = self._kinds(trial.spec)
+            # The best with something more, or with something less, is no other explanation.
+            is_other = not any(
+                self._kinds(each.spec) <= kinds or kinds <= self._kinds(each.spec)
+                for each in chosen
+            )
+            if (
+                not is_other
+                or len(chosen) == _SUGGESTIONS
+                or changes(best, [trial])[0] > CLEAR_GAIN
+            ):
+                continue
+            if self._can_be_checked(trial) and (self.fails(best) or not self.fails(trial)):
                 chosen.append(trial)
         return chosen[1:]
 
-    def _kinds(self, trial: Trial) -> set[str]:
-        return {change.kind for change in self.family.changes(trial.spec)}
+    def _kinds(self, spec: Any) -> set[str]:
+        return {change.kind for change in self.family.changes(spec)}
 
 
 def changes(base: Trial, trials: Sequence[Trial], *, aic: bool = False) -> Array:

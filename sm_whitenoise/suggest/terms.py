@@ -9,18 +9,21 @@ import pandas as pd
 
 from sm_whitenoise.adapters.data.time_index import date_labels
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.results.formatting import format_label
-from sm_whitenoise.suggest.family import Change, Family, Kind
+from sm_whitenoise.results.formatting import format_count, format_label, format_row
+from sm_whitenoise.suggest.family import Change, Kind, ModelFamily
 from sm_whitenoise.suggest.scan import Scan
-from sm_whitenoise.suggest.script import Script, Traced, equal, value_of
+from sm_whitenoise.suggest.script import Script, Traced, equal, free_name, value_of
 
 _MOST_DUMMIES, _MOST_HARMONICS = 12, 3
-# A shift or a break needs this many rows, and this share of the sample, on each side.
-_SIDE_ROWS, _SIDE_SHARE = 4, 0.05
+# The rows, and the share of the sample, that are needed on each side. A slope needs more than a
+# level, and forecasts carry its error ever further.
+_SIDES = {"level_shift": (4, 0.05), "trend_break": (8, 0.15)}
 # A value is dominant if it holds this share of the sum of squares, and its t-ratio is this large.
 _DOMINANT_SHARE, _DOMINANT_T = 0.3, 5.5
 _LONGEST_ECHO = 4
 _CALENDAR = {4: "quarter", 5: "day_of_week", 7: "day_of_week", 12: "month", 24: "hour"}
+# A year is not a whole number of weeks or of days.
+_TRUE_YEAR = {52: 52.18, 365: 365.25}
 
 
 class Term(NamedTuple):
@@ -31,52 +34,64 @@ class Term(NamedTuple):
     """A trend's power of time, a season's period, or the row of a shift, a break or an outlier."""
     extent: int = 0
     """A season's harmonics (0 means dummies), or the further rows that an outlier disturbs."""
+    cycle: float = 0.0
+    """The length of a season's waves, if it is not the period."""
 
 
-Terms = tuple[Term, ...]
+AddedTerms = tuple[Term, ...]
 CONSTANT, TREND = Term("trend", 0), Term("trend", 1)
 
 
 def term_neighbours(
-    terms: Terms, scan: Scan, family: Family[Any], *, lags: int = 0, trend: bool = True
-) -> Iterator[Terms]:
+    terms: AddedTerms, scan: Scan, family: ModelFamily[Any], *, lags: int = 0, trend: bool = True
+) -> Iterator[AddedTerms]:
     """List the sets of terms that are one step from ``terms`` and look worth a fit.
 
     ``lags`` is the number of lags of the outcome, through which a wrong value disturbs later
     rows. ``trend`` says whether a trend may be added as a column.
     """
-    rows = np.arange(family.length, dtype=float)
+    ones, rows = np.ones(family.length), np.arange(family.length, dtype=float)
     added = [*_seasons(terms, scan, family), *_dated(scan, "level_shift"), *_outliers(scan, lags)]
-    if trend and scan.share(np.ones(family.length)) > 0:
+    if trend and scan.share(ones) > 0:
         yield _joined(terms, CONSTANT)
     if trend and scan.share(rows) > 0:
         yield _joined(terms, TREND)
         # A line that bends needs both slopes at once.
         for term in _dated(scan.with_column(rows), "trend_break"):
             yield _joined(terms, TREND, term)
-    else:
+    elif not scan.differenced or scan.share(ones) == 0:
+        # In a regression of changes, the constant is the trend.
         added += _dated(scan, "trend_break")
     for term in added:
         replaced = [old for old in terms if old[:2] == term[:2]]
         yield _joined([old for old in terms if old not in replaced], term)
     for term in terms:
-        yield tuple(other for other in terms if other != term)
+        if term != TREND or not has_break(terms):
+            yield tuple(other for other in terms if other != term)
 
 
-def _joined(terms: Iterable[Term], *added: Term) -> Terms:
+def has_break(terms: AddedTerms) -> bool:
+    """Return whether the terms bend a trend, which the model must then have."""
+    return any(term.kind == "trend_break" for term in terms)
+
+
+def _joined(terms: Iterable[Term], *added: Term) -> AddedTerms:
     return tuple(sorted({*terms, *added}))
 
 
-def _seasons(terms: Terms, scan: Scan, family: Family[Any]) -> Iterator[Term]:
+def _seasons(terms: AddedTerms, scan: Scan, family: ModelFamily[Any]) -> Iterator[Term]:
     """List dummies and one more harmonic for each period, if the residuals show that season."""
     for period in family.periods:
         skipped = skipped_steps(family.labels, period)
-        angles = 2 * np.pi * np.delete(np.arange(family.length + len(skipped)), skipped) / period
+        steps = np.delete(np.arange(family.length + len(skipped)), skipped)
         harmonics = range(1, min(period // 2, _MOST_DUMMIES // 2) + 1)
-        gains = [
-            scan.gain(scan.share(np.sin(each * angles)) + scan.share(np.cos(each * angles)))
-            for each in harmonics
-        ]
+        cycle = _TRUE_YEAR.get(period, period)
+        gains = _gains_of_waves(scan, 2 * np.pi * steps / cycle, harmonics)
+        if cycle != period:
+            # Some calendars do have years of exactly 52 weeks, but the data must show it.
+            whole = _gains_of_waves(scan, 2 * np.pi * steps / period, harmonics)
+            if sum(whole) > sum(gains) + np.log(family.length):
+                cycle, gains = period, whole
         if period <= _MOST_DUMMIES and sum(gains) > period:
             yield Term("season", period)
         held = max((term.extent for term in terms if term[:2] == ("season", period)), default=0)
@@ -85,7 +100,14 @@ def _seasons(terms: Terms, scan: Scan, family: Family[Any]) -> Iterator[Term]:
         if period > 4 and len(surplus) and surplus.max() > 0:
             count = held + 1 + int(surplus.argmax())
             if 2 * count < period - 1:
-                yield Term("season", period, count)
+                yield Term("season", period, count, cycle)
+
+
+def _gains_of_waves(scan: Scan, angles: Array, harmonics: range) -> list[Array]:
+    return [
+        scan.gain(scan.share(np.sin(each * angles)) + scan.share(np.cos(each * angles)))
+        for each in harmonics
+    ]
 
 
 def skipped_steps(labels: Any, period: int) -> list[int]:
@@ -107,7 +129,8 @@ def skipped_steps(labels: Any, period: int) -> list[int]:
 def _dated(scan: Scan, kind: Kind) -> list[Term]:
     """Return the shift or break at its best date, unless even that explains little."""
     length, used = len(scan.rows), np.flatnonzero(scan.rows)
-    side = max(_SIDE_ROWS, int(_SIDE_SHARE * len(used)))
+    least_rows, least_share = _SIDES[kind]
+    side = max(least_rows, int(least_share * len(used)))
     dates = used[side : len(used) - side + 1]
     if not len(dates):
         return []
@@ -121,7 +144,7 @@ def _outliers(scan: Scan, lags: int) -> list[Term]:
     shares = _shares_by_date(scan, np.eye(1, len(scan.rows))[0])
     row = int(shares.argmax())
     share, freedom = shares[row], scan.freedom - 1
-    if share < _DOMINANT_SHARE or freedom * share < _DOMINANT_T**2 * (1 - share):
+    if freedom < 1 or share < _DOMINANT_SHARE or freedom * share < _DOMINANT_T**2 * (1 - share):
         return []
     echo = min(lags, _LONGEST_ECHO, len(shares) - 1 - row)
     return [Term("outlier", row, count) for count in sorted({0, echo})]
@@ -136,18 +159,22 @@ def is_dated(term: Term) -> bool:
     return term.kind not in ("trend", "season")
 
 
-def term_changes(terms: Terms, labels: Any) -> list[Change]:
+def needs_constant(terms: AddedTerms) -> bool:
+    """Return whether a regression of changes must keep its constant beside these terms."""
+    return has_break(terms) or not all(map(is_dated, terms))
+
+
+def term_changes(terms: AddedTerms, labels: Any) -> list[Change]:
     """Describe each term."""
     found = []
-    for kind, at, count in terms:
+    for kind, at, count, cycle in terms:
         if kind == "trend":
-            found.append(Change(kind, "add a linear trend" if at else "add a constant"))
+            found.append(Change(kind, "add a linear trend" if at else "add a constant", n_terms=1))
         elif kind == "season":
-            waves = f"{count} pair{'s' * (count > 1)} of Fourier terms"
-            found.append(Change(kind, f"add {waves if count else 'dummies'} for a season of {at}"))
+            form = f"{format_count(count, 'pair')} of Fourier terms" if count else "dummies"
+            found.append(Change(kind, f"add {form} for a season of {cycle or at:g}", n_terms=1))
         else:
-            date = format_label(labels[at])
-            date = f"row {date}" if _is_position(labels, at) else date
+            date = f"row {at}" if _is_position(labels, at) else format_row(labels, at)
             words = {
                 "level_shift": f"shift the level from {date} on",
                 "trend_break": f"change the slope of the trend after {date}",
@@ -156,7 +183,7 @@ def term_changes(terms: Terms, labels: Any) -> list[Change]:
             if count:
                 after = "next row" if count == 1 else f"next {count} rows"
                 words += f", and for the {after}, whose lags hold it"
-            found.append(Change(kind, words, at, len(labels)))
+            found.append(Change(kind, words, at, len(labels), n_terms=1))
     return found
 
 
@@ -165,7 +192,7 @@ def _is_position(labels: Any, row: int) -> bool:
 
 
 def write_terms(
-    terms: Terms, script: Script, frame: Traced, labels: Any, taken: Iterable[object] = ()
+    terms: AddedTerms, script: Script, frame: Traced, labels: Any, taken: Iterable[object] = ()
 ) -> dict[str, Term]:
     """Add the terms' columns to a frame, and return the term that each new name belongs to."""
     if not terms:
@@ -184,7 +211,7 @@ def write_terms(
         return named(f"{stem}_{date}", term)
 
     for term in terms:
-        kind, at, count = term
+        kind, at, count, cycle = term
         step = row
         if kind == "season" and (skipped := skipped_steps(labels, at)):
             every = numpy.arange(Traced("len", len)(frame) + len(skipped))
@@ -210,22 +237,27 @@ def write_terms(
         else:
             for harmonic in range(1, count + 1):
                 for wave in ("sin", "cos"):
-                    values = getattr(numpy, wave)(numpy.pi * (2 * harmonic) * step / at)
+                    values = getattr(numpy, wave)(numpy.pi * (2 * harmonic) * step / (cycle or at))
                     script.put(frame, named(f"{wave}{harmonic}_{at}", term), values)
     return written
 
 
-def as_trend_option(trend: str, terms: Terms) -> tuple[str, Terms]:
+def term_columns(terms: AddedTerms, labels: Any, ahead: Any = ()) -> tuple[Array, list[Term]]:
+    """Return the columns that `write_terms` adds, run on over ``ahead``, and their terms."""
+    length = len(labels) + len(ahead)
+    if not terms:
+        return np.empty((length, 0)), []
+    dates = date_labels(labels) if len(ahead) else None
+    if dates is not None and dates.dtype == ahead.dtype:
+        labels = dates.append(ahead)
+    frame = pd.DataFrame(index=range(length))
+    written = write_terms(terms, Script(), Traced("X", frame), labels)
+    return frame.to_numpy(dtype=float), list(written.values())
+
+
+def as_trend_option(trend: str, terms: AddedTerms) -> tuple[str, AddedTerms]:
     """Move a constant and a trend into a model's ``trend=``, which forecasts by itself."""
     for before, term, after in (("n", CONSTANT, "c"), ("c", TREND, "ct")):
         if trend == before and term in terms:
             trend, terms = after, tuple(other for other in terms if other != term)
     return trend, terms
-
-
-def free_name(name: str, taken: Iterable[object]) -> str:
-    """Lengthen a name until it is none of the user's."""
-    names = set(map(str, taken))
-    while name in names:
-        name += "_"
-    return name

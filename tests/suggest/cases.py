@@ -109,7 +109,7 @@ def probit():
 
 def autoreg():
     y, X = table(AWKWARD[:3] + AWKWARD[4:])
-    fit = AutoReg(y, [2], exog=X).fit(cov_type="HAC", cov_kwds={"maxlags": 2})
+    fit = AutoReg(y, [2], exog=X).fit()
     return fit, {"y": y, "X": X}
 
 
@@ -123,7 +123,7 @@ def autoreg_with_deterministic():
 def ardl():
     y, X = table(AWKWARD[:3])
     X, fixed = X.iloc[:, :2], X.iloc[:, 2:]
-    return ARDL(y, 1, X, 2, fixed=fixed).fit(cov_type="HC0"), {"y": y, "X": X, "fixed": fixed}
+    return ARDL(y, 1, X, 2, fixed=fixed).fit(), {"y": y, "X": X, "fixed": fixed}
 
 
 def ardl_of_arrays():

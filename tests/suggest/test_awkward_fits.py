@@ -17,7 +17,7 @@ from tests.suggest.cases import pasted
 N = 100
 X = arma(N + 2, ar={1: 0.6}, rng=0)
 DATA = pd.DataFrame(
-    {"x": X[2:], "y": X[2:] + 2 * X[:-2] + iid(N, rng=1) / 2},
+    {"x": X[2:], "y": X[2:] + X[1:-1] + 2 * X[:-2] + iid(N, rng=1) / 2},
     pd.period_range("1990Q1", periods=N, freq="Q"),
 )
 outside = DATA["x"].to_numpy()
@@ -40,7 +40,7 @@ def test_a_term_that_is_no_series_of_floats_can_be_lagged(formula, data):
         pytest.skip("This formula library cannot read nullable columns.")
     best = suggest_models(fit, max_steps=1, rng=0).best
     assert best.kinds == ("lagged_regressor",)
-    expected = smf.ols("y ~ x + x.shift(2)", DATA).fit().params.to_numpy()
+    expected = smf.ols("y ~ x + x.shift(1) + x.shift(2)", DATA).fit().params.to_numpy()
     again = pasted(best.code, {"data": data, "outside": outside})
     for each in (best.fit, again):
         assert each.params.to_numpy() == pytest.approx(expected)

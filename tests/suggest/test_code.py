@@ -13,10 +13,11 @@ import statsmodels.formula.api as smf
 
 from sm_whitenoise import suggest_models
 from sm_whitenoise.suggest.families import builder_for
-from sm_whitenoise.suggest.families.regression import Regression
+from sm_whitenoise.suggest.families.regression import RegressionFamily
 from sm_whitenoise.suggest.family import Kind
+from sm_whitenoise.suggest.quiet import quietly
 from sm_whitenoise.suggest.script import Script, Traced, text_of, value_of
-from sm_whitenoise.suggest.search import quietly, scored
+from sm_whitenoise.suggest.search import scored
 from sm_whitenoise.suggest.terms import TREND, Term
 from tests.suggest import cases
 from tests.suggest.cases import CASES, pasted, results
@@ -63,7 +64,7 @@ def prepared(case):
     fit, variables = case()
     family = builder_for(fit)(fit, (4,))
     specs = [replace(family.start, **edit) for edit in EDITS if applies(edit, family)]
-    if isinstance(family, Regression):
+    if isinstance(family, RegressionFamily):
         columns = tuple(at for at in family.data.usable if at in family.data.random)
         lags = tuple((at, 2) for at in columns)
         specs += [replace(spec, regressor_lags=lags, squares=columns) for spec in specs[2:]]

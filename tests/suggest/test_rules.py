@@ -24,7 +24,7 @@ def walk(monkeypatch):
             if models[name] is None:
                 return None
             terms = np.full(N, (len(name) * np.log(N) - models[name][0]) / (2 * N))
-            return search.Trial(name, name, "", Score(Likelihood.exact(terms), len(name)))
+            return search.Trial(name, Score(Likelihood.exact(terms), len(name)), name)
 
         def check(name):
             passes = models[name][1]
@@ -33,6 +33,8 @@ def walk(monkeypatch):
         family = SimpleNamespace(
             neighbours=lambda name, _: [each for each in models if len({*each} ^ {*name}) == 1],
             changes=lambda name: [Change(letter, letter) for letter in name],
+            is_sensible=lambda *_: True,
+            nobs=N,
             can_be_sent=False,
             models_variance=False,
         )
@@ -81,11 +83,12 @@ def test_a_model_that_passes_is_left_only_for_a_clearly_significant_term(gain, e
 @pytest.mark.parametrize(
     ("rivals", "expected"),
     [
-        ({"b": (-20.1, PASSES), "c": (-19.9, PASSES)}, ["b"]),
-        ({"b": (-25, PASSES), "c": (-35, PASSES), "d": (-30, PASSES)}, ["c", "d"]),
+        ({"b": (-34.1, PASSES), "c": (-33.9, PASSES)}, ["b"]),
+        ({"b": (-39, FAILS)}, []),
+        ({"b": (-35, PASSES), "c": (-39, PASSES), "d": (-37, PASSES)}, ["c", "d"]),
     ],
 )
-def test_up_to_two_rivals_gain_at_least_half_as_much(rivals, expected, walk):
+def test_up_to_two_rivals_come_within_six_of_the_best_and_pass_as_it_does(rivals, expected, walk):
     assert walk({"a": (-40, PASSES)} | rivals)[0] == ["a", *expected]
 
 
@@ -107,6 +110,7 @@ def test_a_model_must_leave_six_degrees_of_freedom_and_about_half_of_its_rows(
     rows, n_params, usable, rng
 ):
     family = SimpleNamespace(
+        screen=lambda _: None,
         write=lambda _, script: script.given("fit", "a fit"),
         likelihood=lambda *_: Likelihood(rng.normal(size=rows)),
         n_params=lambda _: n_params,

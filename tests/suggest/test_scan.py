@@ -5,7 +5,6 @@ import pytest
 import statsmodels.api as sm
 from scipy.signal import lfilter
 
-from sm_whitenoise.processes import arma
 from sm_whitenoise.suggest.scan import Scan, peak_lag
 
 
@@ -28,12 +27,10 @@ def test_a_step_that_the_model_has_already_explains_nothing(rng):
     assert np.flatnonzero(shares == 0).tolist() == [0, 25]
 
 
-def test_a_peak_lag_is_offered_if_its_square_repays_the_search():
-    offered = set()
-    for seed in range(30):
-        y = 5 + arma(100, ma={6: -0.2}, rng=seed)
-        squares = 100 * sm.tsa.acf(y, nlags=6)[1:] ** 2
-        expected = 1 + squares.argmax() if squares.max() > 2 * np.log(6) else None
-        assert peak_lag(y, 6) == expected
-        offered.add(expected)
-    assert {None, 6} <= offered
+@pytest.mark.parametrize(("size", "expected"), [(0.19, None), (0.21, 6)])
+def test_a_peak_lag_is_offered_if_its_square_repays_the_search(size, expected):
+    # Two spikes, of 1 and a, have a correlation of a / (1 + a^2): 0.183 or 0.201. The limit for 100
+    # rows and 6 lags is the root of 2 ln(6) / 100, which is 0.189. A mirror image centres them.
+    y = np.full(100, 5.0)
+    y[[10, 16, 60, 66]] += [1, size, -1, -size]
+    assert peak_lag(y, 6) == expected

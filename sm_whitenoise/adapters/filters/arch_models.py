@@ -78,7 +78,6 @@ def arch_fit(fit: Any) -> ResidualExpansion:
         name=getattr(model.y, "name", None),
         residual="standardized residuals",
         family="garch",
-        refittable=True,
         n_arma_terms=_count_lag_terms(model),
     )
     if _may_follow_another_fit(model, data):

@@ -9,29 +9,36 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters.common.fits import unwrapped
+from sm_whitenoise.adapters.data.series import distinct_names
 from sm_whitenoise.results.formatting import format_name
 from sm_whitenoise.suggest.covariance import covariance_of_autoregression
 from sm_whitenoise.suggest.criterion import Likelihood
 from sm_whitenoise.suggest.family import (
     LOGS,
     Change,
-    Family,
     Lags,
+    ModelFamily,
+    estimated,
     lag_argument,
     up_to,
     with_lag,
 )
-from sm_whitenoise.suggest.sample import Sample, own_frame, require_unchanged, spread
+from sm_whitenoise.suggest.forecast import LinearForecaster
+from sm_whitenoise.suggest.future import Regressors
+from sm_whitenoise.suggest.linear import Column, LinearEquation
+from sm_whitenoise.suggest.sample import Sample, index_of, own_frame, require_unchanged, spread
 from sm_whitenoise.suggest.scan import Scan, best_orders, lagged
 from sm_whitenoise.suggest.script import Script, Traced, value_of
 from sm_whitenoise.suggest.terms import (
-    Terms,
+    AddedTerms,
     as_trend_option,
     term_changes,
+    term_columns,
     term_neighbours,
     write_terms,
 )
 
+# Each step tries other lags of this many regressors, those that look most useful.
 _MOST_REGRESSORS = 4
 
 
@@ -42,10 +49,10 @@ class Dynamics:
     lags: Lags
     regressor_lags: tuple[Lags, ...] = ()
     log: bool = False
-    terms: Terms = ()
+    terms: AddedTerms = ()
 
 
-class Autoregression(Family[Dynamics]):
+class Autoregression(ModelFamily[Dynamics]):
     """Every order up to the search bound, seasonal lags, logs, and deterministic terms."""
 
     def __init__(self, fit: Any, periods: Sequence[int]) -> None:
@@ -58,9 +65,9 @@ class Autoregression(Family[Dynamics]):
         count = 0 if X is None else np.size(X) // len(X)
         first = 0 if self.is_ardl else 1
         self.sample = Sample.of(model, y, X, [f"x{at + first}" for at in range(count)])
-        super().__init__(self.sample.values, self.sample.labels, periods)
-        self.X = np.empty((self.length, 0)) if X is None else np.array(X, float).reshape(-1, count)
-        keys = self.sample.columns if isinstance(X, pd.DataFrame | pd.Series) else range(count)
+        super().__init__(self.sample.values, self.sample.labels, periods, self.sample.name)
+        self.X = self.sample.regressors
+        keys = self.sample.columns if isinstance(X, pd.DataFrame) else range(count)
         by_column = (tuple(model.dl_lags.get(key, ())) for key in keys) if self.is_ardl else ()
         self.start = Dynamics(tuple(map(int, model.ar_lags or ())), tuple(by_column))
         self.trend = model.trend
@@ -73,10 +80,28 @@ class Autoregression(Family[Dynamics]):
         self.deterministic = model.deterministic
         self.fixed = copy.deepcopy(getattr(model, "fixed", None))
         self.fixed_names = list(getattr(model, "_fixed_names", ()))
-        self.settings, self.notes = covariance_of_autoregression(fit, self.bound, self.is_ardl)
+        self.settings, self.notes = covariance_of_autoregression(fit, self.is_ardl)
+        # X, the fixed regressors, and the model's own trend and season.
+        fixed = np.empty((self.length, 0)) if self.fixed is None else np.asarray(self.fixed, float)
+        own = model._deterministics.in_sample()
+        names = list(distinct_names([*self.sample.columns, *self.fixed_names, *own.columns]))
+        self.regressors = Regressors(
+            np.column_stack([self.X, fixed, own.to_numpy(float)]), names, {}
+        )
+        self.n_given = len(names) - own.shape[1]
 
     def neighbours(self, spec: Dynamics, fit: Any) -> Iterator[Dynamics]:
-        """List the models one step away."""
+        """List the models one step away, but for those with more regressors than rows."""
+        others = fit.model._x.shape[1] - self._count(spec)
+        for each in self._neighbours(spec, fit):
+            if others + self._count(each) < self.length - max(_longest(each), self.hold_back):
+                yield each
+
+    def _count(self, spec: Dynamics) -> int:
+        added = term_columns(spec.terms, self.labels)[1]
+        return len(spec.lags) + sum(map(len, spec.regressor_lags)) + len(added)
+
+    def _neighbours(self, spec: Dynamics, fit: Any) -> Iterator[Dynamics]:
         design = spread(fit.model._x, None, self.length)
         y = self.outcome(spec.log)
         others = _without(design, y, spec.lags)
@@ -110,7 +135,7 @@ class Autoregression(Family[Dynamics]):
             others = _without(design, column, [lag for lag in lags if lag])
             for order in sorted(best_orders(y, others, column, self.bound)):
                 # The regressor itself always stays.
-                if chosen := (0,) * (0 in lags) + up_to(order):
+                if chosen := (0, *up_to(order)) if 0 in lags else up_to(order):
                     changed = (*spec.regressor_lags[:at], chosen, *spec.regressor_lags[at + 1 :])
                     yield replace(spec, regressor_lags=changed)
 
@@ -133,10 +158,11 @@ class Autoregression(Family[Dynamics]):
         if self.deterministic is not None:
             options["deterministic"] = script.given("deterministic", self.deterministic)
         build = script.imported("statsmodels.tsa.api", "ARDL" if self.is_ardl else "AutoReg")
-        return script.let("new_model", build(y, **options, **self.options)).fit(**self.settings)
+        model = script.let("new_model", build(y, **options, **self.options))
+        return estimated(model.fit, **self.settings)
 
     def _ardl_regressors(
-        self, spec: Dynamics, terms: Terms, script: Script, y: Traced, X: Traced | None
+        self, spec: Dynamics, terms: AddedTerms, script: Script, y: Traced, X: Traced | None
     ) -> dict[str, Any]:
         """Return the arguments for an ARDL's lagged regressors, and for those without lags."""
         options: dict[str, Any] = {}
@@ -149,10 +175,13 @@ class Autoregression(Family[Dynamics]):
             options = {"exog": X, "order": {label: list(lags) for label, lags in pairs if lags}}
         if self.fixed is not None or terms:
             given = () if self.fixed is None else (script.given("fixed", self.fixed),)
-            if given and not hasattr(self.fixed, "columns"):
-                frame = script.module("pd").DataFrame(*given, y.index, self.fixed_names)
+            if given and not isinstance(self.fixed, pd.DataFrame):
+                values = script.module("np").asarray(*given)
+                frame = script.module("pd").DataFrame(values, index_of(y), self.fixed_names)
             else:
-                frame = given[0].copy() if given else script.module("pd").DataFrame(index=y.index)
+                frame = (
+                    given[0].copy() if given else script.module("pd").DataFrame(index=index_of(y))
+                )
             options["fixed"] = script.let("fixed_new", frame)
             write_terms(terms, script, options["fixed"], self.labels, ["trend"])
         return options
@@ -162,15 +191,39 @@ class Autoregression(Family[Dynamics]):
         errors = np.ravel(fit.model._y) - fit.model._x @ unwrapped(fit).params
         return Likelihood(spread(errors, None, self.length), self.log_jacobian(spec.log))
 
+    def _equation(self, spec: Dynamics, fit: Any) -> LinearEquation:
+        inputs = np.column_stack([self.regressors.values, term_columns(spec.terms, self.labels)[0]])
+        columns = [Column(None, lag) for lag in spec.lags]
+        columns += [Column(at, lag) for at, lags in enumerate(spec.regressor_lags) for lag in lags]
+        columns += [Column(at) for at in range(len(spec.regressor_lags), inputs.shape[1])]
+        results, design = unwrapped(fit), spread(fit.model._x, None, self.length)
+        estimates = (design, results.params, results.cov_params() if columns else np.empty((0, 0)))
+        return LinearEquation.matching(columns, self.outcome(spec.log), inputs, estimates)
+
+    def effects(self, spec: Dynamics, fit: Any) -> dict[str, float]:
+        """Return each regressor's total effect, over its own lags and those of the outcome."""
+        equation = self._equation(spec, fit)
+        return {
+            name: np.nan if spec.log else equation.total_effect(columns)
+            for name, columns in self.regressors.groups.items()
+            if columns[0] < self.n_given
+        }
+
+    def forecaster(self, spec: Dynamics, fit: Any) -> LinearForecaster:
+        """Return what runs the equation forward."""
+        rows = (self.labels, self.regressors, spec.terms, spec.log)
+        return LinearForecaster(*rows, self._equation(spec, fit), np.empty(0), np.ones(self.length))
+
     def changes(self, spec: Dynamics) -> list[Change]:
         """Say how a model differs from the user's."""
-        found = [LOGS] * spec.log + self.lag_changes("ar", "AR {}", self.start.lags, spec.lags)
+        found = [LOGS] if spec.log else []
+        found += self.lag_changes("ar", "AR LAGS", self.start.lags, spec.lags)
         pairs = zip(self.start.regressor_lags, spec.regressor_lags, strict=True)
         for label, (before, after) in zip(self.sample.columns, pairs, strict=False):
-            for change in self.lag_changes("lagged_regressor", "{}", before, after):
-                words = f"{change.words} of {format_name(str(label))}"
+            words = f"LAGS of {format_name(str(label))}"
+            for change in self.lag_changes("lagged_regressor", words, before, after):
                 choices = len(spec.regressor_lags) if change.kind != "fewer_terms" else 1
-                found.append(change._replace(words=words, choices=choices))
+                found.append(change._replace(choices=choices))
         return found + term_changes(spec.terms, self.labels)
 
 

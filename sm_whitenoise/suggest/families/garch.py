@@ -10,18 +10,16 @@ import numpy as np
 from sm_whitenoise.suggest.criterion import Likelihood
 from sm_whitenoise.suggest.family import (
     Change,
-    Family,
     Lags,
+    ModelFamily,
+    estimated,
     lag_argument,
-    not_served,
     with_lag,
 )
 from sm_whitenoise.suggest.sample import Sample
 from sm_whitenoise.suggest.scan import peak_lag
 from sm_whitenoise.suggest.script import Script, Traced
 
-_MEANS = ("ConstantMean", "ZeroMean", "ARX", "HARX", "LS")
-_PROCESSES = ("ConstantVariance", "ARCH", "GARCH", "EGARCH")
 _LAWS = {
     "Normal": "normal",
     "StudentsT": "Student's t",
@@ -29,6 +27,12 @@ _LAWS = {
     "GeneralizedError": "generalized",
 }
 _HIGHEST_ORDER = 3
+# Outside these variances of y, arch's optimizer often stops far from the optimum.
+_GOOD_VARIANCES = (0.1, 1e4)
+_RESCALED = (
+    "arch cannot fit data of this size well, so the code passes rescale=True. The estimates are "
+    "for your y times fit.scale."
+)
 
 
 @dataclass(frozen=True)
@@ -43,10 +47,14 @@ class Volatility:
     law: str
 
 
-class Garch(Family[Volatility]):
+class Garch(ModelFamily[Volatility]):
     """Lags in the mean; p, o and q; EGARCH; and t or skewed t errors."""
 
     models_variance = True
+    no_forecast = (
+        "Call fit.forecast(horizon=steps), which gives the mean and the variance. Beyond one step, "
+        "an EGARCH, or a power other than 2, also needs method='simulation'."
+    )
 
     def __init__(self, fit: Any, periods: Sequence[int]) -> None:
         model = fit.model
@@ -54,22 +62,17 @@ class Garch(Family[Volatility]):
         self.mean, kind, law = (
             type(each).__name__ for each in (model, process, model.distribution)
         )
-        if not hasattr(fit, "convergence_flag"):
-            raise not_served("has fixed parameters, not estimated ones")
-        for name, served in ((self.mean, _MEANS), (kind, _PROCESSES), (law, _LAWS)):
-            if name not in served:
-                raise not_served(f"uses {name}")
-        if self.mean == "HARX" and model.lags is not None and model._lags[0].any():
-            raise not_served("has rotated lags, or ranges of lags")
         X = getattr(model, "_x_original", model.x)
         names = [] if X is None else list(model._x_names)
         self.sample = Sample(*copy.deepcopy((model.y, X)), names)
-        super().__init__(self.sample.values, self.sample.labels, periods)
+        super().__init__(self.sample.values, self.sample.labels, periods, self.sample.name)
         lags = () if model.lags is None else tuple(sorted(map(int, model._lags[1])))
         p, o, q = (getattr(process, name, 0) for name in "poq")
         self.start = Volatility(lags, p, o, q, kind == "EGARCH", law)
         self.constant, self.power = model.constant, getattr(process, "power", 2.0)
         self.hold_back, self.rescale = model.hold_back, model.rescale
+        if not self.rescale and not _GOOD_VARIANCES[0] <= self.values.var() < _GOOD_VARIANCES[1]:
+            self.rescale, self.notes = True, (_RESCALED,)
         first = fit.fit_start - model._hold_back
         self.settings: dict[str, Any] = {"first_obs": first} if first else {}
         if fit.fit_stop < self.length:
@@ -115,7 +118,7 @@ class Garch(Family[Volatility]):
         if self.rescale is not None:
             options["rescale"] = self.rescale
         model = script.let("new_model", part(mean)(*((y,) if X is None else (y, X)), **options))
-        return model.fit(disp="off", **self.settings)
+        return estimated(model.fit, disp="off", **self.settings)
 
     def likelihood(self, spec: Volatility, fit: Any) -> Likelihood:
         """Return the likelihood in the units of y, even if arch rescaled it."""
@@ -127,14 +130,22 @@ class Garch(Family[Volatility]):
         return Likelihood.exact(terms + np.log(fit.scale))
 
     def converged(self, fit: Any) -> bool:
-        """Ask the optimizer."""
+        """Return whether the optimizer reports success."""
         return bool(fit.convergence_flag == 0)
+
+    def effects(self, spec: Volatility, fit: Any) -> dict[str, float]:
+        """Return each regressor's total effect on the mean, in the units of y."""
+        params, first = np.asarray(fit.params), int(bool(self.constant))
+        end = first + len(spec.lags)
+        pull = 1 - params[first:end].sum()
+        totals = params[end:] / fit.scale / (pull if pull > 0 else np.nan)
+        return dict(zip(self.sample.names, totals, strict=False))
 
     def changes(self, spec: Volatility) -> list[Change]:
         """Say how a model differs from the user's."""
         start = self.start
-        found = self.lag_changes("ar", "{} in the mean", start.lags, spec.lags)
-        name = f"{'E' * spec.exponential}GARCH({spec.p}, {spec.q})"
+        found = self.lag_changes("ar", "LAGS in the mean", start.lags, spec.lags)
+        name = f"{'EGARCH' if spec.exponential else 'GARCH'}({spec.p}, {spec.q})"
         if spec.p > start.p or spec.q > start.q or spec.exponential != start.exponential:
             found.append(Change("garch", f"model the variance as {name}"))
         elif (spec.p, spec.q) != (start.p, start.q):

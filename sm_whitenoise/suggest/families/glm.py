@@ -8,30 +8,34 @@ import numpy as np
 from sm_whitenoise.adapters.common.fits import unwrapped
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.suggest.criterion import Likelihood
-from sm_whitenoise.suggest.families.regression import Regression
-from sm_whitenoise.suggest.family import not_served
+from sm_whitenoise.suggest.families.regression import RegressionFamily
+from sm_whitenoise.suggest.family import estimated
 from sm_whitenoise.suggest.interfaces.base import Equation
 from sm_whitenoise.suggest.scan import Scan
-from sm_whitenoise.suggest.script import Script, Traced
+from sm_whitenoise.suggest.script import Script, Traced, value_of
 
 _COUNTS = ("Poisson", "NegativeBinomial", "Binomial")
 # A dispersion and a gradient of the mean log likelihood that are zero for all practical purposes.
 _NO_DISPERSION, _NO_GRADIENT = 1e-4, 1e-3
 
 
-class Glm(Regression):
+class Glm(RegressionFamily):
     """The neighbours of any regression. Logs, differences and AR errors have no meaning here."""
+
+    no_forecast = (
+        "For the next row, call fit.get_prediction() with that row's regressors, including any "
+        "that the code adds. Further ahead, a lagged outcome has to be simulated."
+    )
 
     def __init__(self, fit: Any, periods: Sequence[int]) -> None:
         model = fit.model
-        if np.shape(model.data.orig_endog)[1:] > (1,):
-            raise not_served(
-                "has two columns for its outcome. A formula makes two of an outcome that is True "
-                "and False, or text: code it as 1 and 0. For counts of successes and failures, "
-                "give the share of successes, with the number of trials as var_weights"
-            )
         super().__init__(fit, periods, _other_arrays(model))
         self.law = _law(fit)
+        link = type(self.law.link).__name__.lower()
+        self.lags_plain_outcome = link != "log" or bool(np.nanmin(self.values) < 0)
+        # Lags of the log rate feed back as in a linear model. Those of a count or an event do not.
+        is_linear = link == "identity" and type(self.law).__name__ == "Gaussian"
+        self.has_linear_feedback = is_linear or not (self.lags_plain_outcome or self.own_lags)
         method = getattr(model, "loglike_method", "nb2")
         self.options = {} if method == "nb2" else {"loglike_method": method}
         if self.name != "GLM":
@@ -42,16 +46,25 @@ class Glm(Regression):
 
     def past(self, script: Script) -> Callable[..., Traced]:
         """Under a log link, lag the log of the rate, so that the feedback cannot explode."""
-        if type(self.law.link).__name__.lower() != "log":
+        if self.lags_plain_outcome:
             return super().past(script)
 
         def log_rate(y: Traced, known: Callable[[str], Traced | None]) -> Traced:
             exposure, offset = known("exposure"), known("offset")
-            y = y if self.can_take_logs else y + 0.5
+            y = y if self.is_positive else y + 0.5
             logs = script.module("np").log(y if exposure is None else y / exposure)
             return logs if offset is None else logs - offset
 
-        return log_rate if np.nanmin(self.values) >= 0 else super().past(script)
+        return log_rate
+
+    def fed_back(self, spec: Equation) -> Array:
+        """Return the values of the outcome as the model takes their lags."""
+        script = Script()
+
+        def known(name: str) -> Traced | None:
+            return Traced(name, self.data.extras[name]) if self.data.can_lag(name) else None
+
+        return value_of(self.past(script)(Traced("y", self.values), known))
 
     def write(self, spec: Equation, script: Script) -> Traced:
         """Fit the model with the user's family, link, exposure and weights."""
@@ -59,10 +72,10 @@ class Glm(Regression):
         if self.name == "GLM":
             options["family"] = self._written_law(script)
         model = self.data.model(self.name, spec, script, self.past(script), **options)
-        return script.let("new_model", model).fit(**self.settings)
+        return estimated(script.let("new_model", model).fit, **self.settings)
 
     def converged(self, fit: Any) -> bool:
-        """Ask the optimizer, unless a negative binomial fit has ended as a Poisson one.
+        """Return the optimizer's word, unless a negative binomial fit has ended as a Poisson one.
 
         The right model often leaves no extra dispersion. The likelihood is then so flat that the
         optimizer reports a loss of precision, though it is at the optimum.
@@ -81,6 +94,8 @@ class Glm(Regression):
             own = {"Power": "power", "NegativeBinomial": "alpha"}.get(type(link).__name__)
             arguments = (getattr(link, own),) if own else ()
             shape["link"] = getattr(families.links, type(link).__name__)(*arguments)
+        if not law._check_link:
+            shape["check_link"] = False
         return getattr(families, type(law).__name__)(**shape)
 
     def likelihood(self, spec: Equation, fit: Any) -> Likelihood:
@@ -96,7 +111,7 @@ class Glm(Regression):
         errors = self.placed(
             fit, self.law.resid_dev(model.endog, unwrapped(fit).predict(), weights)
         )
-        if set(np.unique(model.endog)) <= {0, 1}:
+        if type(self.law).__name__ == "Binomial" and set(np.unique(model.endog)) <= {0, 1}:
             return Likelihood.exact(-(errors**2) / 2)
         return Likelihood(errors, least_variance=float(type(self.law).__name__ in _COUNTS))
 

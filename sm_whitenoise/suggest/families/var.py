@@ -6,12 +6,12 @@ from typing import Any
 
 from sm_whitenoise.adapters.common.fits import unwrapped
 from sm_whitenoise.suggest.criterion import Likelihood
-from sm_whitenoise.suggest.family import Change, Family, not_served, up_to
+from sm_whitenoise.suggest.family import Change, ModelFamily, estimated, up_to
 from sm_whitenoise.suggest.sample import Sample, own_frame, require_unchanged, spread
 from sm_whitenoise.suggest.scan import Scan, best_orders
 from sm_whitenoise.suggest.script import Script, Traced
 from sm_whitenoise.suggest.terms import (
-    Terms,
+    AddedTerms,
     as_trend_option,
     term_changes,
     term_neighbours,
@@ -24,26 +24,26 @@ class System:
     """A VAR's order, and the terms that were added to each of its equations."""
 
     order: int
-    terms: Terms = ()
+    terms: AddedTerms = ()
 
 
-class Var(Family[System]):
+class Var(ModelFamily[System]):
     """Every order up to the search bound, and deterministic terms."""
+
+    no_forecast = (
+        "Call fit.forecast_interval(fit.endog[-fit.k_ar:], steps). Pass the future values of any "
+        "regressors, including those that the code adds, as exog_future."
+    )
 
     def __init__(self, fit: Any, periods: Sequence[int]) -> None:
         model, results = fit.model, unwrapped(fit)
         y, X = model.data.orig_endog, model.data.orig_exog
-        if list(results.names) != list(model.endog_names):
-            raise not_served(
-                "has been reordered. Pass the fit as it was before reorder(), or put the columns "
-                "in that order and fit again"
-            )
         require_unchanged(y, results.endog)
         if X is not None:
             require_unchanged(X, model.exog)
         names = [f"exog{at}" for at in range(results.k_exog_user)]
         self.sample = Sample.of(model, y, X, names, y_names=list(model.endog_names))
-        super().__init__(self.sample.values, self.sample.labels, periods)
+        super().__init__(self.sample.values, self.sample.labels, periods, None)
         self.start, self.trend = System(int(results.k_ar)), results.trend
 
     def neighbours(self, spec: System, fit: Any) -> Iterator[System]:
@@ -65,7 +65,8 @@ class Var(Family[System]):
         if terms:
             write_terms(terms, script, X := own_frame(script, y, X), self.labels, ["trend"])
         build = script.imported("statsmodels.tsa.api", "VAR")
-        return (build(y) if X is None else build(y, exog=X)).fit(spec.order, trend=trend)
+        model = build(y) if X is None else build(y, exog=X)
+        return estimated(model.fit, spec.order, trend=trend)
 
     def likelihood(self, spec: System, fit: Any) -> Likelihood:
         """Return the joint normal likelihood of the residuals."""
@@ -78,5 +79,5 @@ class Var(Family[System]):
     def changes(self, spec: System) -> list[Change]:
         """Say how a model differs from the user's."""
         before, after = up_to(self.start.order), up_to(spec.order)
-        lags = self.lag_changes("ar", "{} of every series", before, after)
+        lags = self.lag_changes("ar", "LAGS of every series", before, after)
         return lags + term_changes(spec.terms, self.labels)

@@ -10,8 +10,8 @@ from sm_whitenoise.suggest.sample import (
     require_unchanged,
     with_dropped_rows,
 )
-from sm_whitenoise.suggest.script import Script, Traced, value_of
-from sm_whitenoise.suggest.terms import free_name, is_dated, write_terms
+from sm_whitenoise.suggest.script import Script, Traced, free_name, value_of
+from sm_whitenoise.suggest.terms import is_dated, write_terms
 
 
 class Arrays(Interface):
@@ -42,12 +42,13 @@ class Arrays(Interface):
         assert given is not None
         if spec.difference:
             y = script.let("y_new", y.diff())
-        if spec == Equation(ar_errors=spec.ar_errors, log=spec.log):
+        is_weighted_by_hand = spec.ar_errors and self.extras
+        if spec == Equation(ar_errors=spec.ar_errors, log=spec.log) and not is_weighted_by_hand:
             return y, given
         X = own_frame(script, y, given)
 
         def known(name: str) -> Traced | None:
-            return self.extra(script, name) if name in self.extras else None
+            return self.extra(script, name) if self.can_lag(name) else None
 
         def column(at: int) -> Traced:
             return X[self.sample.columns[at]] if self._has_plain_labels() else X.iloc[:, at]

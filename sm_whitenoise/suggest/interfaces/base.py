@@ -10,11 +10,14 @@ import numpy as np
 from sm_whitenoise.adapters.common.model_rows import dropped_rows
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.suggest.family import Lags
+from sm_whitenoise.suggest.future import Regressors
 from sm_whitenoise.suggest.sample import spread
-from sm_whitenoise.suggest.scan import basis, lagged
+from sm_whitenoise.suggest.scan import random_columns
 from sm_whitenoise.suggest.script import Script, Traced
-from sm_whitenoise.suggest.terms import Terms
+from sm_whitenoise.suggest.terms import AddedTerms
 
+# The square of values beyond this size, or below its inverse, is lost beside the other columns.
+_LARGEST_TO_SQUARE = 1e4
 # Turns the outcome into what its lags are taken of, given a way to name an exposure or offset.
 Past = Callable[[Traced, Callable[[str], Traced | None]], Traced]
 
@@ -31,7 +34,7 @@ class Equation:
     without_constant: bool = False
     """A difference cancels the constant. Where it is kept, it stands for a drift."""
     log: bool = False
-    terms: Terms = ()
+    terms: AddedTerms = ()
 
 
 class Interface(ABC):
@@ -41,8 +44,11 @@ class Interface(ABC):
     """
 
     labels: Any
+    outcome_name: str
     usable: list[int]
     """The columns that the code can refer to, in order to lag or square them."""
+    can_transform_outcome = True
+    """Whether the code can take the outcome's logs, lags and differences."""
 
     def __init__(self, model: Any, extras: dict[str, Array]) -> None:
         self.dropped = list(dropped_rows(model.data, len(model.endog)))
@@ -54,7 +60,7 @@ class Interface(ABC):
         self.extras = {
             name: np.nan_to_num(self.placed(values), nan=1.0) for name, values in extras.items()
         }
-        self.random = _random_columns(self.X)
+        self.random = random_columns(self.X)
         self.constant: int = model.data.const_idx
 
     def placed(self, values: Array) -> Array:
@@ -64,6 +70,14 @@ class Interface(ABC):
     def extra(self, script: Script, name: str) -> Traced:
         """Return one of the model's other arrays."""
         return script.given(name, self.extras[name].copy())
+
+    def can_lag(self, name: str) -> bool:
+        """Return whether the model has an array of this name, whose lags the code can take."""
+        return name in self.extras
+
+    def regressors(self) -> Regressors:
+        """Return the user's regressors, which a forecast must continue."""
+        return Regressors.of(self.X, self.names, self.y)
 
     @abstractmethod
     def model(
@@ -88,21 +102,9 @@ class Interface(ABC):
         for at, lag in spec.regressor_lags:
             yield at, f"lag{lag}", changed(column(at)).shift(lag)
         for at in spec.squares:
-            yield at, "squared", changed(column(at) ** 2)
-
-
-def _random_columns(X: Array) -> list[int]:
-    """Return the columns that are not a constant, a trend or a season.
-
-    Those three are recognised by this: together, they can reproduce their own lags.
-    """
-    earlier = lagged(X, 1)
-    rows = np.isfinite(X + earlier).all(axis=1)
-    now, earlier, fixed = X[rows], earlier[rows], np.ones(X.shape[1], dtype=bool)
-    while True:
-        span = basis(np.column_stack([np.ones(len(now)), now[:, fixed]]))
-        rest = np.linalg.norm(earlier - span @ (span.T @ earlier), axis=0)
-        still = fixed & (rest <= 1e-8 * np.linalg.norm(earlier, axis=0))
-        if (still == fixed).all():
-            return np.flatnonzero(~fixed).tolist()
-        fixed = still
+            size = np.nanmax(np.abs(self.X[:, at]))
+            if 1 / _LARGEST_TO_SQUARE < size < _LARGEST_TO_SQUARE:
+                yield at, "squared", changed(column(at) ** 2)
+            else:
+                unit = float(f"1e{np.floor(np.log10(size)):.0f}")
+                yield at, "scaled_squared", changed((column(at) / unit) ** 2)

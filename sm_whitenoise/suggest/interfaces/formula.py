@@ -2,6 +2,9 @@
 
 import copy
 import re
+import sys
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -9,11 +12,25 @@ import pandas as pd
 
 from sm_whitenoise.adapters.common.model_rows import formula_times
 from sm_whitenoise.adapters.data.time_index import date_labels
+from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
+from sm_whitenoise.results.formatting import format_list
+from sm_whitenoise.suggest.future import Regressors
 from sm_whitenoise.suggest.interfaces.base import Equation, Interface, Past
 from sm_whitenoise.suggest.sample import with_lost_labels
-from sm_whitenoise.suggest.script import Script, Traced, text_of, value_of, with_unwritten
-from sm_whitenoise.suggest.terms import free_name, is_dated, write_terms
+from sm_whitenoise.suggest.script import (
+    Script,
+    Traced,
+    free_name,
+    text_of,
+    value_of,
+    with_unwritten,
+)
+from sm_whitenoise.suggest.terms import is_dated, write_terms
+
+# What the terms that we add call. A column of the same name would hide one of them.
+_OUR_NAMES = ("I", "np", "pd")
+_STRING = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`""")
 
 
 class Formula(Interface):
@@ -26,6 +43,14 @@ class Formula(Interface):
     def __init__(self, model: Any, extras: dict[str, Array]) -> None:
         super().__init__(model, extras)
         self.data = copy.deepcopy(model.data.frame)
+        tilde = _STRING.sub(lambda text: " " * len(text[0]), model.formula).index("~")
+        self.left, self.right = model.formula[:tilde].strip(), model.formula[tilde + 1 :].strip()
+        self.outcome_name, self.words = self.left, _words(model.formula)
+        self._in_the_way: list[str] = []
+        columns = value_of(self._as_frame(Script())).columns
+        # A column that the formula does not use is dropped, and one that it uses is worked around.
+        self._hidden = {name for name in _OUR_NAMES if name in columns and name in self.words}
+        self._in_the_way = [name for name in _OUR_NAMES if name in set(columns) - self._hidden]
         self.frame = value_of(self._as_frame(Script()))
         self._frame_name = "data" if isinstance(self.data, pd.DataFrame) else "data_new"
         self.labels = self.frame.index
@@ -34,17 +59,28 @@ class Formula(Interface):
             self.labels = with_lost_labels(
                 times if dates is None else dates, self.kept, self.length
             )
-        self.left, self.right = (side.strip() for side in model.formula.split("~", 1))
         design = getattr(model.data, "model_spec", None) or model.data.design_info
         slices = getattr(design, "term_name_slices", None) or design.term_slices
         self.terms = {str(term): range(part.start, part.stop) for term, part in slices.items()}
+        self.variables = _variables(self.words, design, model.data.orig_endog)
+        self._can_be_lagged: dict[str, bool] = {}
         self.usable = [
             at
             for at, name in enumerate(self.names)
-            if name in self.terms and name != "Intercept" and not _is_interaction(name)
+            if name in self.terms and name != "Intercept" and self._can_be_written(name)
         ]
-        self._can_be_lagged: dict[str, bool] = {}
-        self.environment = _environment(design, getattr(model.data.orig_endog, "design_info", None))
+        self.can_transform_outcome = "np" not in self._hidden and self._can_be_written(self.left)
+
+    def can_lag(self, name: str) -> bool:
+        """Return whether it has that array whole. The fit lost its values in dropped rows."""
+        return name in self.extras and not (self.dropped and self._column_holding(name) is None)
+
+    def regressors(self) -> Regressors:
+        """Return the user's regressors, which the formula makes from their future variables."""
+        uses = {at: _words(term) for term, columns in self.terms.items() for at in columns}
+        frame = self.frame[[label for label in self.frame.columns.unique() if label in self.words]]
+        design = FormulaDesign(self.left, self.right, frame, uses, self.variables)
+        return replace(super().regressors(), from_formula=design)
 
     def extra(self, script: Script, name: str) -> Traced:
         """Return one of the model's other arrays, from the data if it is a column there."""
@@ -56,11 +92,12 @@ class Formula(Interface):
     def _as_frame(self, script: Script) -> Traced:
         """Return a pandas copy of the data, which may be a dictionary or a polars frame."""
         data = script.given("data", self.data)
-        if isinstance(self.data, pd.DataFrame):
+        if not isinstance(self.data, pd.DataFrame):
+            is_polars = hasattr(self.data, "to_pandas")
+            data = data.to_pandas() if is_polars else script.module("pd").DataFrame(data)
+        elif not self._in_the_way:
             return data.copy()
-        return (
-            data.to_pandas() if hasattr(data, "to_pandas") else script.module("pd").DataFrame(data)
-        )
+        return data.drop(columns=self._in_the_way) if self._in_the_way else data
 
     def _column_holding(self, name: str) -> str | None:
         wanted = self.extras[name][self.kept]
@@ -75,7 +112,7 @@ class Formula(Interface):
     ) -> Traced:
         """Build the statsmodels model of this name."""
         data = given = script.given("data", self.data)
-        taken = re.findall(r"\w+", f"{self.left} {self.right}")
+        script.reserve(self.variables)
 
         def own_data() -> Traced:
             nonlocal data
@@ -84,15 +121,14 @@ class Formula(Interface):
             return data
 
         def known(name: str) -> Traced | None:
-            # The fit has lost an array's values in the rows that it dropped.
-            if name not in self.extras or (self.dropped and self._column_holding(name) is None):
+            if not self.can_lag(name):
                 return None
-            label = free_name(name, [*self.frame.columns, *taken])
+            label = free_name(name, [*self.frame.columns, *self.words])
             if label not in value_of(own_data()):
                 script.put(data, label, self.extra(script, name))
-            return _as_term(label)
+            return self._as_term(label)
 
-        if not isinstance(self.data, pd.DataFrame):
+        if self._in_the_way or not isinstance(self.data, pd.DataFrame):
             own_data()
         y = self._series(self.left)
         y = script.module("np").log(y) if spec.log else y
@@ -100,40 +136,48 @@ class Formula(Interface):
         additions = self._additions(
             spec, lambda: past(y, known), lambda at: self._series(self.names[at])
         )
-        added = [_enclosed(text_of(values)) for _, _, values in additions]
+        added = [self._enclosed(text_of(values)) for _, _, values in additions]
         if spec.terms:
             for label, term in write_terms(
-                spec.terms, script, own_data(), self.labels, taken
+                spec.terms, script, own_data(), self.labels, self.words
             ).items():
                 added.append(f"{label}.diff()" if spec.difference and is_dated(term) else label)
         left = text_of(y) if spec.log or spec.difference else self.left
         formula = script.let("new_formula", f"{left} ~ {' + '.join([right, *added])}")
         for alias in ("np", "pd"):
-            if f"{alias}." in value_of(formula):
+            if re.search(rf"\b{alias}\.", value_of(formula)) and alias not in self._hidden:
                 script.module(alias)
         build = getattr(script.module("smf"), name.lower())
-        return with_unwritten(build, **self._evaluated_in())(formula, data, **options)
+        return with_unwritten(build, eval_env=self._environment())(formula, data, **options)
 
     def arrays(self, spec: Equation, script: Script, past: Past) -> tuple[Traced, Traced]:
         """Return the outcome and the regressors, with every row in its place."""
-        table = script.let("design", self.model("OLS", spec, script, past).data)
-        index = table.frame.index
-        y = script.let("y_new", table.orig_endog.iloc[:, 0].reindex(index))
-        return y, script.let("X_new", table.orig_exog.reindex(index))
+        design = script.let("design", self.model("OLS", spec, script, past).data)
+        index = design.frame.index
+        if value_of(index).is_unique:
+            y = script.let("y_new", design.orig_endog.iloc[:, 0].reindex(index))
+            return y, script.let("X_new", design.orig_exog.reindex(index))
+        # Repeated labels cannot place the rows, so their positions do.
+        numpy = script.module("np")
+        rows = script.let("rows", numpy.arange(Traced("len", len)(index)))
+        kept = script.let("kept", numpy.delete(rows, design.missing_row_idx))
+        y = script.let("y_new", design.orig_endog.iloc[:, 0].set_axis(kept).reindex(rows))
+        return y, script.let("X_new", design.orig_exog.set_axis(kept).reindex(rows))
+
+    def _can_be_written(self, term: str) -> bool:
+        """Return whether a formula can lag a term, which an interaction or a hidden pd prevents."""
+        return not _is_interaction(term) and ("pd" not in self._hidden or self._takes_a_lag(term))
 
     def _series(self, term: str) -> Traced:
         """Return a term in a form that a formula can lag and difference.
 
         A NumPy array has no such methods, and a nullable column gains pd.NA, which formulas refuse.
         """
-        if term not in self._can_be_lagged:
-            self._can_be_lagged[term] = self._takes_a_lag(term)
-        if self._can_be_lagged[term]:
-            return _as_term(term)
+        if self._takes_a_lag(term):
+            return self._as_term(term)
         # An unpickled fit evaluates its formula again, and then knows the columns but not `data`.
-        words = re.findall(r"\b[^\W\d]\w*", _without_strings(f"{self.left} {self.right}"))
-        rows = next((word for word in words if word in self.frame), self._frame_name)
-        return _as_term(f"pd.Series({term}, {rows}.index, float)")
+        columns = (word for word in self.words if word.isidentifier() and word in self.frame)
+        return self._as_term(f"pd.Series({term}, {next(columns, self._frame_name)}.index, float)")
 
     def _takes_a_lag(self, term: str) -> bool:
         from statsmodels.formula.api import ols
@@ -141,12 +185,14 @@ class Formula(Interface):
         column = self.frame.get(term)
         if isinstance(column, pd.Series):
             return isinstance(column.dtype, np.dtype)
-        try:
-            ols(f"{_enclosed(term)}.shift(1) ~ 1", self.frame, **self._evaluated_in())
-        # Each formula library has errors of its own.
-        except Exception:
-            return False
-        return True
+        if term not in self._can_be_lagged:
+            try:
+                formula = f"{self._enclosed(term)}.shift(1) ~ 1"
+                ols(formula, self.frame, eval_env=self._environment())
+                self._can_be_lagged[term] = True
+            except formula_errors():
+                self._can_be_lagged[term] = False
+        return self._can_be_lagged[term]
 
     def _differenced(self, spec: Equation) -> str:
         terms = [
@@ -157,34 +203,100 @@ class Formula(Interface):
         has_constant = "Intercept" in self.names and not spec.without_constant
         return " + ".join(terms or ["1"]) + ("" if has_constant else " - 1")
 
-    def _evaluated_in(self) -> dict[str, Any]:
-        names = {"np": np, "pd": pd, self._frame_name: self.frame}
-        if self.environment is None:
-            return {"eval_env": names}
-        from patsy import EvalEnvironment
+    def _environment(self) -> Any:
+        return _environment({self._frame_name: self.frame, **self.variables})
 
-        return {"eval_env": EvalEnvironment([names, *self.environment])}
+    def _as_term(self, text: str) -> Traced:
+        """Return a term of a formula. Only its text is used: statsmodels works out its values."""
+        return Traced(self._enclosed(text), pd.Series([1.0]))
 
-
-def _as_term(text: str) -> Traced:
-    """Return a term of a formula. Only its text is used: statsmodels works out its values."""
-    return Traced(_enclosed(text), pd.Series([1.0]))
-
-
-def _environment(*designs: Any) -> list[Any] | None:
-    """Return the user's variables that a formula refers to, or None if patsy did not read it."""
-    if not hasattr(designs[0], "factor_infos"):
-        return None
-    factors = (each for design in designs if design for each in design.factor_infos.values())
-    return [factor.state["eval_env"].namespace for factor in factors]
+    def _enclosed(self, text: str) -> str:
+        """Wrap arithmetic in a call, so that a formula does not read it as several terms."""
+        if re.fullmatch(r"\w[\w.]*", _outside_brackets(text)):
+            return text
+        return f"pd.Series({text})" if "I" in self._hidden else f"I({text})"
 
 
-def _without_strings(text: str) -> str:
-    return re.sub(r"""'(\\.|[^'\\])*'|"(\\.|[^"\\])*\"""", "", text)
+@dataclass(frozen=True, eq=False)
+class FormulaDesign:
+    """Works out a formula's columns on future rows. A stored suggestion holds one."""
+
+    left: str
+    right: str
+    frame: pd.DataFrame
+    uses: dict[int, list[str]]
+    """The names in each column's term."""
+    variables: dict[str, Any]
+
+    def __getstate__(self) -> dict[str, Any]:
+        # As with the fit itself, the user's own functions and variables are not stored.
+        return {**vars(self), "variables": {}}
+
+    def __call__(self, exog: pd.DataFrame, needed: list[int]) -> Array:
+        """Return every column on the rows of ``exog``. Only the ``needed`` ones are right."""
+        from statsmodels.base.model import Results
+        from statsmodels.formula.api import ols
+
+        wanted = [name for name in self.frame if any(name in self.uses[at] for at in needed)]
+        outcome = [name for name in self.frame if name in _words(self.left)]
+        if len(outcome) == 1 and outcome[0] in wanted:
+            raise WhiteNoiseError(
+                f"A term of your formula is made from {outcome[0]}, but is no plain lag of the "
+                "outcome, so the forecasts cannot be fed back into it. Use plain lags instead."
+            )
+        if absent := [name for name in wanted if name not in exog]:
+            raise WhiteNoiseError(f"exog has no column for {format_list(absent)}.")
+        # The other variables only have to be present.
+        future = self.frame.ffill().iloc[[-1] * len(exog)].reset_index(drop=True)
+        future[wanted] = exog[wanted].reset_index(drop=True)
+        whole = pd.concat([self.frame, future], ignore_index=True)
+        try:
+            formula, environment = f"{self.left} ~ {self.right}", _environment(self.variables)
+            model = ols(formula, self.frame, eval_env=environment)
+            # With the identity for its parameters, a prediction is the design itself.
+            design = Results(model, np.eye(model.exog.shape[1])).predict(whole)
+        except formula_errors() as error:
+            raise WhiteNoiseError(f"Your formula cannot be worked out on exog. {error}") from error
+        return np.asarray(design, dtype=float)[len(self.frame) :]
+
+
+def formula_errors() -> tuple[type[Exception], ...]:
+    """Return the errors with which the formula libraries refuse a term."""
+    libraries = {"patsy": "PatsyError", "formulaic.errors": "FormulaicError"}
+    return tuple(
+        getattr(sys.modules[at], name) for at, name in libraries.items() if at in sys.modules
+    )
+
+
+def _environment(variables: dict[str, Any]) -> Any:
+    """Return the ``eval_env`` in which a formula finds NumPy, pandas and these variables."""
+    names = {"np": np, "pd": pd, **variables}
+    if find_spec("statsmodels.formula._manager"):
+        return names
+    # Before 0.15, statsmodels hands it straight to patsy.
+    from patsy import EvalEnvironment
+
+    return EvalEnvironment([names])
+
+
+def _variables(words: list[str], design: Any, outcome: Any) -> dict[str, Any]:
+    """Return the user's own variables that a formula names. Only patsy keeps a record of them."""
+    found: dict[str, Any] = {}
+    for each in (design, getattr(outcome, "design_info", None)):
+        for factor in getattr(each, "factor_infos", {}).values():
+            namespace = factor.state["eval_env"].namespace
+            found |= {word: namespace[word] for word in words if word in namespace}
+    return found
+
+
+def _words(text: str) -> list[str]:
+    """Return the names in a formula, including those in quotes."""
+    quoted = [string[1:-1].replace("\\'", "'") for string in _STRING.findall(text)]
+    return [*re.findall(r"\b[^\W\d]\w*", _STRING.sub("", text)), *quoted]
 
 
 def _outside_brackets(text: str) -> str:
-    text = _without_strings(text)
+    text = _STRING.sub("", text)
     while (shorter := re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", text)) != text:
         text = shorter
     return text
@@ -192,9 +304,3 @@ def _outside_brackets(text: str) -> str:
 
 def _is_interaction(term: str) -> bool:
     return ":" in _outside_brackets(term)
-
-
-def _enclosed(text: str) -> str:
-    """Wrap arithmetic in I(), so that a formula does not read it as several terms."""
-    is_one_piece = re.fullmatch(r"\w[\w.]*", _outside_brackets(text))
-    return text if is_one_piece else f"I({text})"

@@ -1,0 +1,165 @@
+"""The user's regressors and row labels, and how they go on after the sample."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sm_whitenoise.adapters.common.lags import exact_lags
+from sm_whitenoise.adapters.data.series import distinct_names
+from sm_whitenoise.adapters.data.time_index import date_labels
+from sm_whitenoise.errors import WhiteNoiseError
+from sm_whitenoise.inference.effects import grouped_lags
+from sm_whitenoise.numerics import Array
+from sm_whitenoise.results.formatting import format_label, format_list
+from sm_whitenoise.suggest.sample import inferred_rule
+from sm_whitenoise.suggest.scan import lagged, random_columns
+
+_DATES = (pd.DatetimeIndex, pd.PeriodIndex)
+# The rhythm is read from this many of the last labels.
+_RECENT = 12
+
+
+def future_labels(labels: Any, steps: int, exog: Any = None) -> Any:
+    """Continue the labels. If they have no rhythm, take the dates of ``exog``, or count rows."""
+    dates = date_labels(labels)
+    past, given = labels if dates is None else dates, getattr(exog, "index", None)
+    continued = _continued(past[-_RECENT:], steps)
+    if not isinstance(given, _DATES) or given.dtype != past.dtype:
+        return pd.RangeIndex(len(past), len(past) + steps) if continued is None else continued
+    # Days may skip a holiday, which only the user knows of.
+    is_daily = isinstance(past, pd.DatetimeIndex) and past[-1] - past[-2] < pd.Timedelta(days=6)
+    if given[0] <= past[-1] or not (continued is None or is_daily or given.equals(continued)):
+        raise WhiteNoiseError(
+            f"exog must hold the rows that follow your last one, {format_label(past[-1])}, in "
+            f"order. It runs from {format_label(given[0])} to {format_label(given[-1])}."
+        )
+    return given
+
+
+def _continued(recent: Any, steps: int) -> Any:
+    ahead = np.arange(1, steps + 1)
+    if isinstance(recent, pd.PeriodIndex):
+        return pd.period_range(recent[-1] + 1, periods=steps, name=recent.name)
+    if isinstance(recent, pd.DatetimeIndex):
+        rule = recent.freq or inferred_rule(recent)
+        if rule is None and (recent[1:] - recent[:-1]).median() == pd.Timedelta(days=1):
+            rule = "B" if recent.day_of_week.max() < 5 else "D"
+        if rule is not None:
+            dates = pd.date_range(recent[-1], periods=steps + 1, freq=rule, name=recent.name)
+            return dates[1:].as_unit(recent.unit)
+    elif recent.dtype.kind in "iuf":
+        values = recent.to_numpy(dtype=float)
+        step = (values[-1] - values[0]) / (len(values) - 1)
+        if step > 0 and np.allclose(np.diff(values), step, rtol=0.02, atol=0):
+            return pd.Index(values[-1] + step * ahead, name=recent.name).astype(recent.dtype)
+    return None
+
+
+@dataclass(frozen=True, eq=False)
+class Regressors:
+    """The user's regressors, and the way from ``exog`` to their future values."""
+
+    values: Array
+    """Shape (n, k)."""
+    names: list[str]
+    outcome_lags: dict[int, int]
+    """The columns that are lags of the outcome, each with its lag."""
+    from_formula: Callable[[Any, list[int]], Array] | None = None
+    """Turns a frame of future variables into all k columns, of which the listed ones are needed."""
+
+    @classmethod
+    def of(cls, values: Array, names: Sequence[object], outcome: Array) -> "Regressors":
+        """Return the regressors of an outcome, whose lags among them are found by their values."""
+        outcome_lags = {}
+        for at, lag in enumerate(exact_lags(outcome, values).tolist()):
+            differences = np.abs(values[:, at] - lagged(outcome, lag))
+            if lag and np.nanmax(differences) == 0:
+                outcome_lags[at] = lag
+        return cls(values, list(distinct_names(list(names))), outcome_lags)
+
+    @property
+    def groups(self) -> dict[str, list[int]]:
+        """Each regressor's column and those of its lags, as `robust_inference` groups them."""
+        complete = self.values[np.isfinite(self.values).all(axis=1)]
+        varying = np.flatnonzero(np.ptp(complete, axis=0) > 0).tolist()
+        return grouped_lags(
+            complete, self.names, [at for at in varying if at not in self.outcome_lags]
+        )
+
+    @property
+    def background(self) -> tuple[str, ...]:
+        """The names of those that are only a trend or a season."""
+        random = random_columns(self.values)
+        return tuple(name for at, name in enumerate(self.names) if at not in random)
+
+    @property
+    def needed(self) -> list[int]:
+        """The columns that only the user can continue."""
+        return [at for at in random_columns(self.values) if at not in self.outcome_lags]
+
+    def future(self, steps: int, exog: Any) -> Array:
+        """Return the next rows (steps, k), with NaN for the lags of the outcome."""
+        future, needed = self._by_recurrence(steps), self.needed
+        if exog is None and needed:
+            raise WhiteNoiseError(
+                f"A forecast needs the future values of {self._listed(needed)}. Pass them as exog, "
+                "with a row for each step. Leave out the columns that the search added."
+            )
+        if exog is not None and not self.names:
+            raise WhiteNoiseError("Your model has no regressors, so leave exog out.")
+        if needed:
+            future[:, needed] = self._given(exog, needed, steps)
+        return future
+
+    def _by_recurrence(self, steps: int) -> Array:
+        """Continue a constant, trends and seasons, each row of which follows from the last."""
+        future = np.full((steps, len(self.names)), np.nan)
+        fixed = np.setdiff1d(np.arange(len(self.names)), random_columns(self.values))
+        table = np.column_stack([self.values[:, fixed], np.ones(len(self.values))])
+        units = np.fmax(np.nanmax(np.abs(table), axis=0), np.finfo(float).tiny)
+        now, earlier = table / units, lagged(table / units, 1)
+        rows = np.flatnonzero(np.isfinite(now + earlier).all(axis=1))
+        transition, state = np.linalg.lstsq(earlier[rows], now[rows], rcond=None)[0], now[rows[-1]]
+        for step in range(rows[-1] + 1 - len(now), steps):
+            state = state @ transition
+            if step >= 0:
+                future[step, fixed] = (state * units)[:-1]
+        return future
+
+    def _given(self, exog: Any, needed: list[int], steps: int) -> Array:
+        if hasattr(exog, "to_pandas"):
+            exog = exog.to_pandas()
+        if self.from_formula is not None:
+            exog = self.from_formula(pd.DataFrame(exog), needed)
+        elif isinstance(exog, pd.DataFrame | dict):
+            frame = pd.DataFrame(exog)
+            frame = frame.set_axis(distinct_names(list(frame.columns)), axis=1)
+            wanted = [self.names[at] for at in needed]
+            if set(wanted) <= set(frame.columns) and list(frame.columns) != self.names:
+                frame = frame[wanted]
+            elif set(frame.columns) & set(self.names) and list(frame.columns) != self.names:
+                absent = [at for at in needed if self.names[at] not in frame.columns]
+                raise WhiteNoiseError(f"exog has no column for {self._listed(absent)}.")
+            exog = frame
+        try:
+            values = np.asarray(exog, dtype=float)
+        except (TypeError, ValueError):
+            raise WhiteNoiseError("exog must hold only numbers, as your regressors do.") from None
+        if values.ndim < 2:
+            values = values.reshape((1, -1) if steps == 1 else (-1, 1))
+        if values.shape == (steps, len(self.names)):
+            values = values[:, needed]
+        if values.shape != (steps, len(needed)):
+            raise WhiteNoiseError(
+                f"exog needs a row for each of the {steps} steps, and a column for each of "
+                f"{self._listed(needed)}. Its shape is {values.shape}."
+            )
+        if absent := np.array(needed)[~np.isfinite(values).all(axis=0)].tolist():
+            raise WhiteNoiseError(f"exog has missing values of {self._listed(absent)}.")
+        return values
+
+    def _listed(self, columns: list[int]) -> str:
+        return format_list([self.names[at] for at in columns])
