@@ -126,15 +126,20 @@ def _shared_trend(inferred: Inferred) -> Remarks:
         suspect[column] = drifts and not _counts_time(equation.regressors[:, column])
     if not suspect.any():
         return Remarks()
-    lost = suspect & ~_significant_with(inferred, trend[:, None], suspect)
+    strengths = _strengths_with(inferred, trend[:, None], np.append(suspect, True))
+    lost = suspect & (strengths[:-1] < 1)
     if not lost.any():
         return Remarks()
-    caution = (
+    remark = (
         f"With a linear trend in the model, {name_coefficients(equation.names, lost)} would not be "
         "significant. The result may rest on a trend that the outcome and a regressor merely "
         "share. Add a trend and fit again, unless you know that none belongs."
     )
-    return Remarks(cautions=(caution,))
+    # Even a real step loses precision beside a trend, so it only warns if the trend does better.
+    is_step = np.array([len(np.unique(column)) == 2 for column in equation.regressors.T])
+    if (is_step & (strengths[:-1] > strengths[-1]))[lost].all():
+        return Remarks(notes=(remark,))
+    return Remarks(cautions=(remark,))
 
 
 def _counts_time(column: Array) -> bool:
@@ -142,26 +147,25 @@ def _counts_time(column: Array) -> bool:
     return len(np.unique(column)) != 2 and is_set_by_the_calendar(column)
 
 
-def _significant_with(inferred: Inferred, added: Array, chosen: Mask) -> Mask:
-    """Mark which of the ``chosen`` (k,) are significant once the columns ``added`` (n, j) join.
+def _strengths_with(inferred: Inferred, added: Array, chosen: Mask) -> Array:
+    """Add the columns (n, j), and return the size of each ``chosen`` estimate over its margin.
 
-    The refit is one least-squares step, which is exact for a linear model.
+    That is 1 or more where it is significant, and 0 where it was not chosen or has no estimate. The
+    refit is one least-squares step, which is exact for a linear model.
     """
     equation = inferred.equation
-    design = np.hstack([equation.design, added])
-    significant = np.zeros(len(chosen), dtype=bool)
+    design, strengths = np.hstack([equation.design, added]), np.zeros(len(chosen))
     if len(design) < design.shape[1] + 2:
-        return significant
-    refit = Calibration(
-        design, np.hstack([equation.instruments, added]), equation.resid, inferred.seasons
-    )
+        return strengths
+    instruments = np.hstack([equation.instruments, added])
+    refit = Calibration(design, instruments, equation.resid, inferred.seasons)
+    params = np.append(equation.params, np.zeros(added.shape[1]))
     for column in np.flatnonzero(chosen):
-        contrast = np.eye(design.shape[1])[column]
+        contrast = np.eye(len(params))[column]
         if refit.is_determined(contrast):
-            estimate = refit.estimate(contrast)
-            margin = estimate.margin(inferred.signif)
-            significant[column] = abs(equation.params[column] + estimate.shift) >= margin
-    return significant
+            found = refit.estimate(contrast)
+            strengths[column] = abs(params[column] + found.shift) / found.margin(inferred.signif)
+    return strengths
 
 
 def _dominant_values(inferred: Inferred, standardized: StandardizedExpansion) -> Remarks:
@@ -171,7 +175,7 @@ def _dominant_values(inferred: Inferred, standardized: StandardizedExpansion) ->
         return Remarks()
     dummies = np.flatnonzero(equation.expansion.observed)[:, None] == np.array(rows)
     known = ~np.isnan(inferred.pvalues)
-    without = _significant_with(inferred, dummies.astype(float), known)
+    without = _strengths_with(inferred, dummies.astype(float), known) >= 1
     changed = known & (without != (inferred.pvalues <= inferred.signif))
     values, them = ("a dominant value", "it") if len(rows) == 1 else ("dominant values", "them")
     found = f"The sample has {values}, at {name_rows(equation.expansion, rows)}"

@@ -32,6 +32,14 @@ def test_a_real_effect_of_a_drifting_regressor_does_not_warn():
     assert not robust_inference(ols("y ~ x", data.assign(y=data["x"] + iid(120, rng=0)))).notes
 
 
+def test_a_step_that_needs_the_trend_left_out_warns_only_if_the_trend_does_better():
+    data = months().assign(y=0.9 * np.sin(2.4 * np.arange(120)) + 0.7 * iid(120, rng=0))
+    data["y"] = ols("y ~ t + step", data).resid
+    warned(ols("y ~ step", data.assign(y=data["y"] + data["t"] / 100)), "step would not")
+    real = robust_inference(ols("y ~ step", data.assign(y=data["y"] + 0.45 * data["step"])))
+    assert "step would not be significant" in prose(real)
+
+
 def test_the_year_of_monthly_data_is_itself_the_trend():
     data = months().assign(year=lambda d: d.index.year, y=lambda d: d["y"] + d["t"] / 10)
     assert not robust_inference(ols("y ~ year", data)).notes
