@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
 
 from sm_whitenoise.adapters.common.lags import exact_lags, own_period, transformed_lags
 from sm_whitenoise.inference.calibration import Calibration
@@ -123,6 +122,9 @@ def _with_interval(
     calibration: Calibration, params: Array, own: Array, feedback: Array, signif: float
 ) -> tuple[float, float, float]:
     """Return the effect, and the values of it between which a test does not reject (Fieller)."""
+    # It is slow to import, and only a model with a lagged outcome needs it.
+    from scipy import optimize
+
     damping = 1 - feedback @ params
     effect = own @ params / damping
 

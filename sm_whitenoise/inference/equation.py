@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from sm_whitenoise.adapters.common.fits import class_paths, library_changed, unwrapped
 from sm_whitenoise.adapters.data.series import distinct_names
@@ -173,8 +173,9 @@ def _reported_mean(expansion: ResidualExpansion, signif: float) -> pd.DataFrame:
     """Return the textbook t test of a series' mean."""
     mean, freedom = expansion.removed_mean or 0.0, expansion.nobs - 1
     error = np.hypot.reduce(expansion.resid) / np.sqrt(freedom * expansion.nobs)
-    pvalue, margin = 2 * stats.t.sf(abs(mean) / error, freedom), stats.t.isf(signif / 2, freedom)
-    values = [[mean, error, pvalue, mean - margin * error, mean + margin * error]]
+    pvalue = 2 * special.stdtr(freedom, -abs(mean) / error)
+    margin = -special.stdtrit(freedom, signif / 2) * error
+    values = [[mean, error, pvalue, mean - margin, mean + margin]]
     return _reported_frame(np.array(values), ("mean",))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.inference.calibration import Calibration
@@ -66,7 +66,7 @@ def joint_test(calibration: Calibration, params: Array, matrix: Array, values: A
     estimates = [calibration.estimate(row) for row in rotation @ matrix]
     errors, df = np.array([(each.error, each.df) for each in estimates]).T
     tvalues = rotation @ (matrix @ params - values) / errors
-    tails = np.maximum(stats.t.sf(np.abs(tvalues), df), np.finfo(float).tiny)
+    tails = np.maximum(special.stdtr(df, -np.abs(tvalues)), np.finfo(float).tiny)
     scores = -np.sign(tvalues) * special.ndtri(tails)
     sums = np.array([each.sums / np.linalg.norm(each.sums) for each in estimates])
     shrinkage = count / (count + calibration.n_cosines / _SUMS_PER_RESTRICTION)
@@ -74,5 +74,5 @@ def joint_test(calibration: Calibration, params: Array, matrix: Array, values: A
     statistic = float(scores @ np.linalg.solve(correlation, scores))
     result = ContrastResults(F=statistic / count, df_num=count, df_denom=np.inf)
     # That F law is a chi-square over its degrees of freedom, which SciPy evaluates only so.
-    result.pvalue = float(stats.chi2.sf(statistic, count))
+    result.pvalue = float(special.chdtrc(count, statistic))
     return result

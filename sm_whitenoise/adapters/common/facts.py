@@ -9,12 +9,6 @@ from sm_whitenoise.adapters.common.lags import exact_lags, transformed_lags
 from sm_whitenoise.expansion.residuals import StandardErrors
 from sm_whitenoise.numerics import Array
 
-_REFITTABLE = frozenset(
-    (
-        *("OLS", "WLS", "GLSAR", "GLM", "Poisson", "NegativeBinomial", "Logit", "Probit"),
-        *("AutoReg", "ARDL", "VAR", "ARIMA", "SARIMAX", "ETSModel"),
-    )
-)
 # The spellings of statsmodels and linearmodels, in lower case and without spaces or underscores.
 _CLASSICAL_COVARIANCES = ("nonrobust", "unadjusted", "homo", "fixedscale")
 _SERIAL_COVARIANCES = ("hac", "kernel", "cluster", "onewaycluster", "nw-")
@@ -26,9 +20,7 @@ _WANDERING_DISTANCE, _WANDERING_CORRELATION = 20, 0.6
 def model_facts(model: Any) -> dict[str, Any]:
     """Return the fields of an expansion that any statsmodels model can fill."""
     paths = class_paths(model)
-    facts: dict[str, Any] = {
-        "refittable": paths[0].startswith("statsmodels.") and type(model).__name__ in _REFITTABLE
-    }
+    facts: dict[str, Any] = {}
     if "statsmodels.tsa.statespace.sarimax.SARIMAX" in paths:
         kinds = ("ar", "ma", "seasonal_ar", "seasonal_ma")
         facts["n_arma_terms"] = sum(int(getattr(model, f"k_{kind}_params")) for kind in kinds)

@@ -40,7 +40,6 @@ class Terms:
     standard_errors: StandardErrors | None = None
     lagged_outcome: bool | None = None
     may_be_spurious: bool = False
-    refittable: bool = False
     has_robust_inference: bool = False
     n_arma_terms: int = 0
     notes: tuple[str, ...] = ()

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from statsmodels.tsa.deterministic import CalendarFourier, CalendarSeasonality, Fourier, Seasonality
 
 from sm_whitenoise.adapters import uncorrected
 from sm_whitenoise.adapters.common.facts import regression_facts
@@ -227,12 +226,14 @@ def refused_unless_solved(terms: Terms, distance: float) -> Terms:
 
 def _deterministic_periods(process: Any) -> Iterator[float]:
     """Yield the period in rows of each seasonal term of a DeterministicProcess, or of None."""
+    from statsmodels.tsa import deterministic
+
     for term in () if process is None else process.terms:
-        if isinstance(term, Seasonality | Fourier):
+        if isinstance(term, deterministic.Seasonality | deterministic.Fourier):
             yield term.period
-        elif isinstance(term, CalendarSeasonality):
+        elif isinstance(term, deterministic.CalendarSeasonality):
             yield term.in_sample(process.index[:1]).shape[1]
-        elif isinstance(term, CalendarFourier):
+        elif isinstance(term, deterministic.CalendarFourier):
             cycles = pd.date_range("2001-01-01", periods=49, freq=term.freq)
             yield _mean_spacing(cycles) / _mean_spacing(process.index)
 
