@@ -14,6 +14,7 @@ from sm_whitenoise.interpret.anomalies import (
     products_behind,
     responsible_stretch,
 )
+from sm_whitenoise.interpret.remedies import leave_out
 from sm_whitenoise.methods.core.base import Evaluation
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.results.formatting import format_name, format_pair
@@ -154,7 +155,7 @@ def inconclusive_cautions(
             f"most of it comes from one stretch, {stretch}, which this test cannot tell "
             f"from {rival}"
         )
-        remedy = "Model that stretch, or set it to NaN, and test again."
+        remedy = f"Model that stretch, or {leave_out(case.expansion, 'it')}, and test again."
     elif (season := unknown_season(case, cell[0] + 1, acf[cell])) and min_lag == 1:
         cause = "not significant among so many lags"
         remedy += f" If the data have a season of {season}, give check_residuals period={season}."
@@ -186,7 +187,8 @@ def _outlier_cautions(case: Case, lags: range) -> tuple[str, ...]:
     return (
         f"The result is inconclusive: most of the variance comes from {outliers} {first}. Among "
         f"the other values the correlation at lag {hidden.lag} is large "
-        f"({hidden.correlation:.2f}). Correct any such value, or set it to NaN, and test again.",
+        f"({hidden.correlation:.2f}). Correct any such value, or {leave_out(expansion, 'it')}, "
+        "and test again.",
     )
 
 

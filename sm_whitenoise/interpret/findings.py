@@ -15,6 +15,7 @@ from sm_whitenoise.interpret.cautions import (
     unit_root_remarks,
 )
 from sm_whitenoise.interpret.next_step import Reading, explain
+from sm_whitenoise.interpret.remedies import leave_out
 from sm_whitenoise.methods.core.base import Dominant, Evaluation
 from sm_whitenoise.methods.core.by_lag import LagEvidence
 from sm_whitenoise.methods.core.draws import Draws
@@ -118,8 +119,8 @@ def _on_dominant_values(
         both.append(f"an extreme regressor or lagged value that bends the fit, at {where}")
     values, without = ", and ".join(both), f"p = {format_pvalue(dominant.pvalue_without)}"
     doubt = (
-        f"rests on {values}. Without {them}, {without}. Correct {them} if wrong, or else set "
-        f"{them} to NaN or give the model a dummy there, and test again."
+        f"rests on {values}. Without {them}, {without}. Correct {them} if wrong, or else "
+        f"{leave_out(case.expansion, them)}, and test again."
     )
     if not case.method.discounts_dominant:
         if dominant.carries_rejection(case.signif):

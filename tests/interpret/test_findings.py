@@ -28,7 +28,7 @@ def test_the_squares_of_the_sp500():
     assert result.pvalue_omnibus == 1 / 2000
     assert "Do not take this for white noise" in prose(result)
     assert "Try a GARCH model" in result.notes[-1]
-    assert "set it to NaN" not in prose(result)
+    assert "and test again" not in prose(result)
 
 
 @pytest.mark.parametrize("seed", range(3))
