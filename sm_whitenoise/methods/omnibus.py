@@ -38,8 +38,6 @@ _LEAST_ROWS_FOR_BLOCKS = 64
 _LEAST_EVIDENCE = 0.01
 # A larger p-value rejects at no usual level, so it needs no second opinion.
 _LARGEST_DOUBTED = 0.1
-# A sample with more values than this gets fewer shuffles, down to this share of n_resamples.
-_LONG_SAMPLE, _LEAST_SHARE_OF_SHUFFLES = 10_000, 0.1
 
 
 class Omnibus(SearchingMethod):
@@ -110,13 +108,14 @@ class Omnibus(SearchingMethod):
         second = self._second_opinion(first, signif)
         has_stray_lag = first.pvalue > signif and (evidence.adj_pvalue <= signif).any()
         if second is not None or (has_stray_lag and has_few_large_products(standardized)):
-            count = None if second is None else second.null.n_draws
-            shown = self.draws(standardized.unmixed())
-            shuffles = self._shuffles(shown, first.null.seed, signif, count)
-            count, weights = shuffles.scheme.n_resamples, self.band_weights(shuffles)
-            tally = Tally(shuffles.observed, count, signif, weights)
-            for batch in shuffles:
-                tally.add(batch)
+            shuffles = None if second is None else second.draws
+            # Several series are shown before whitening, so their bands need shuffles of their own.
+            if not isinstance(shuffles, Shuffles) or standardized.n_series > 1:
+                rng = for_a_second_test(self.rng, first.null.seed)
+                shuffles = Shuffles(self.draws(standardized.unmixed()), signif, rng)
+            scores = np.concatenate(shuffles.made or list(shuffles))
+            tally = Tally(shuffles.observed, len(scores), signif, self.band_weights(shuffles))
+            tally.add(scores)
             evidence = evidence.confirmed_by(LagEvidence.of(shuffles, tally))
         return _more_cautious(first, second), evidence
 
@@ -129,7 +128,7 @@ class Omnibus(SearchingMethod):
         assert signs is not None
         if first.pvalue > level or not has_few_large_products(signs.standardized):
             return None
-        shuffles = self._shuffles(signs, first.null.seed, signif)
+        shuffles = Shuffles(signs, signif, for_a_second_test(self.rng, first.null.seed))
         periods = self._periods(signs.standardized, len(signs.acf))
         statistic = self.statistic(shuffles.observed[None], periods)[0]
         # A shuffle's evidence is at most about 1 on average, so it rarely exceeds 1 / p.
@@ -145,17 +144,6 @@ class Omnibus(SearchingMethod):
             if exceedances_left <= 0 and tail_rank(made, signif):
                 break
         return self._outcome(shuffles, statistics, periods)
-
-    def _shuffles(
-        self, signs: Draws, seed: int | None, signif: float, count: int | None = None
-    ) -> Shuffles:
-        """Set up ``count`` shuffles from the test's own seed, or as many as the sample affords."""
-        if count is None:
-            sample = signs.standardized
-            share = _LONG_SAMPLE / (sample.resid.size * sample.n_series)
-            afforded = int(self.n_resamples * max(share, _LEAST_SHARE_OF_SHUFFLES))
-            count = min(self.n_resamples, max(afforded, int(2 / signif) - 1))
-        return Shuffles(signs, count, for_a_second_test(self.rng, seed))
 
     def judge(self, draws: Draws, batches: Iterable[Array]) -> Evaluation:
         """Compare the evidence with that of each draw, and name the pattern that gives most."""

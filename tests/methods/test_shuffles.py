@@ -64,7 +64,9 @@ def test_the_shuffles_equal_the_formulas_and_keep_gaps_in_place(count):
     y = np.exp(iid(60 * count, rng=0)).reshape(60, count)
     y[[7, 8, 30]] = np.nan
     expansion = wn.residual_expansion(y.squeeze(), joint=count > 1)
-    shuffles = Shuffles(Omnibus(lags=5).draws(standardize(expansion, correct=True)), 3, 0)
+    shuffles = Shuffles(
+        Omnibus(lags=5, n_resamples=3).draws(standardize(expansion, correct=True)), 0.5, 0
+    )
     e, present = literal.whitened(expansion)[0], ~np.isnan(y[:, 0])
     assert_allclose(shuffles.observed.ravel(), literal.quick_scores(e, present, 5).ravel())
     rng = np.random.default_rng(0)
@@ -83,8 +85,8 @@ def test_the_pvalue_is_that_of_every_placing_of_the_events():
     sample = (3, 4, 5, 15)
     placings = [evidence(each) for each in itertools.combinations(range(20), 4)]
     exact = np.mean(np.array(placings) >= evidence(sample) - 1e-9)
-    method = Omnibus(lags=2)
-    shuffles = Shuffles(method.draws(standardized(at(sample, 20))), 9999, 0)
+    method = Omnibus(lags=2, n_resamples=9999)
+    shuffles = Shuffles(method.draws(standardized(at(sample, 20))), 0.05, 0)
     assert method.judge(shuffles, shuffles).pvalue == pytest.approx(exact, abs=0.01)
 
 

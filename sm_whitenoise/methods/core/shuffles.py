@@ -25,6 +25,8 @@ from sm_whitenoise.support.seeds import RandomSource, seeded
 _LEAST_PRODUCTS = 2.0
 # A lag that estimation pins near zero is taken to keep this share of its variance.
 _LEAST_SHARE_KEPT = 0.1
+# A sample with more rows times pairs of series than this gets fewer shuffles, in proportion.
+_LONG_SAMPLE = 10_000
 # Small batches let a caller stop soon after its answer is settled.
 _LARGEST_BATCH = 50
 
@@ -53,9 +55,12 @@ def _quick_weights(raw: Array, independent: Array) -> Array:
 
 
 class Shuffles(Draws):
-    """Up to ``count`` shuffles of the sample that ``signs`` has scored. Gaps keep their place."""
+    """Shuffles of the sample that ``signs`` has scored, enough for a test at ``signif``.
 
-    def __init__(self, signs: Draws, count: int, rng: RandomSource) -> None:
+    Gaps keep their place. ``made`` holds the batches that have been drawn.
+    """
+
+    def __init__(self, signs: Draws, signif: float, rng: RandomSource) -> None:
         sample, lags = signs.standardized, len(signs.acf)
         self._independent = sample.pairs(lags) * moments_of_products(sample)[0]
         scoring = quick_scoring(sample, lags)
@@ -66,7 +71,11 @@ class Shuffles(Draws):
             kept = np.maximum(share_of_variance_kept(sample, lags), _LEAST_SHARE_KEPT)
             weights = scoring.sample_weights / np.sqrt(kept)
             scoring = Scoring(weights, weights, signs.scoring.bias)
-        scheme = replace(signs.scheme, n_resamples=count)
+        asked = signs.scheme.n_resamples
+        afforded = asked * _LONG_SAMPLE // (sample.resid.size * sample.n_series)
+        # The least number lets one shuffle reach the sample without undoing a rejection.
+        scheme = replace(signs.scheme, n_resamples=min(asked, max(afforded, int(2 / signif) - 1)))
+        self.made: list[Array] = []
         super().__init__(sample, lags, 1, scoring, scheme, rng, signs.cautions)
 
     def __iter__(self) -> Iterator[Array]:
@@ -86,7 +95,8 @@ class Shuffles(Draws):
                 for values in (shuffled, shuffled**2)
             )
             batch = (sums - self._bias) * _quick_weights(raw, self._independent)
-            self._first_lag.append(batch[:, 0].copy())
+            self._first_lag.append(batch[:, 0])
+            self.made.append(batch)
             yield batch
 
     def null_distribution(self, statistics: list[Array], statistic: float) -> NullDistribution:
