@@ -12,7 +12,7 @@ from sm_whitenoise.adapters.data.series import distinct_names
 from sm_whitenoise.adapters.data.time_index import date_labels
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.inference.effects import grouped_lags
-from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.results.formatting import format_label, format_list
 from sm_whitenoise.suggest.sample import inferred_rule
 from sm_whitenoise.suggest.scan import lagged, random_columns
@@ -20,6 +20,8 @@ from sm_whitenoise.suggest.scan import lagged, random_columns
 _DATES = (pd.DatetimeIndex, pd.PeriodIndex)
 # The rhythm is read from this many of the last labels.
 _RECENT = 12
+# Two episodes, each with a start and an end, make four changes.
+_LEAST_CHANGES = 5
 
 
 def future_labels(labels: Any, steps: int, exog: Any = None) -> Any:
@@ -91,9 +93,19 @@ class Regressors:
 
     @property
     def background(self) -> tuple[str, ...]:
-        """The names of those that are only a trend or a season."""
+        """The names of those that are only a trend or a season, whose total effect means little."""
         random = random_columns(self.values)
+        # Holidays break the rhythm of weekdays, which remain dummies that take turns.
+        is_dummy = np.isin(np.nan_to_num(self.values), (0, 1)).all(axis=0)
+        dummies = np.flatnonzero(is_dummy & self.changes_often)
+        if len(dummies) > 2 and np.nansum(self.values[:, dummies], axis=1).max() == 1:
+            random = [at for at in random if at not in dummies]
         return tuple(name for at, name in enumerate(self.names) if at not in random)
+
+    @property
+    def changes_often(self) -> Mask:
+        """Whether each column changes more often than a step or an episode does."""
+        return (np.abs(np.diff(self.values, axis=0)) > 0).sum(axis=0) >= _LEAST_CHANGES
 
     @property
     def needed(self) -> list[int]:

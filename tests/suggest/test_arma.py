@@ -38,6 +38,7 @@ def test_the_errors_and_slopes_are_those_of_generalized_least_squares(lags):
     [
         ARIMA(Y, X, (1, 0, 1), (1, 0, 0, 4), trend="ct", trend_offset=30),
         ARIMA(Y.cumsum(), order=(0, 1, 2), trend="t"),
+        SARIMAX(Y, order=(0, 0, 1), trend="c"),
         SARIMAX(Y.cumsum(), X, (1, 1, 0), trend="c"),
         SARIMAX(Y.cumsum(), order=(1, 1, 0), seasonal_order=(0, 1, 1, 4)),
     ],

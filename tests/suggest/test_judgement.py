@@ -140,6 +140,13 @@ def test_cointegrated_series_get_error_correction_and_no_difference():
     assert not any(each.difference for each in neighbours(fit))
 
 
+def test_weekdays_with_holidays_and_a_new_law_are_not_lagged():
+    days = np.delete(np.arange(N + 3), [7, 31, 80]) % 5
+    fit = ols("y ~ x + C(day) + law", y=x + WALK, x=x, day=days, law=1.0 * (TIME > 60))
+    lagged = {at for each in neighbours(fit) for at, _ in each.regressor_lags}
+    assert lagged == {fit.model.exog_names.index("x")}
+
+
 def test_a_root_that_cannot_be_told_from_one_becomes_a_difference():
     y = arma(N, ar=[1.1, -0.6, 0.3], rng=0).cumsum()
     assert "difference" in suggested(ARIMA(y, order=(1, 0, 0)).fit()).best.kinds

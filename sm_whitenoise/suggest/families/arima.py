@@ -16,6 +16,7 @@ from sm_whitenoise.suggest.criterion import Likelihood, Score
 from sm_whitenoise.suggest.family import (
     LOGS,
     Change,
+    EstimationError,
     Kind,
     Lags,
     ModelFamily,
@@ -236,8 +237,8 @@ class Arima(ModelFamily[Orders]):
     def _written_powers(self, spec: Orders) -> tuple[int, ...]:
         return tuple(power - (0 if self.is_arima else spec.differences) for power in spec.powers)
 
-    def _powers_of_time(self, powers: Sequence[int]) -> Array:
-        times = np.arange(self.length, dtype=float) + self.options.get("trend_offset", 1)
+    def _powers_of_time(self, powers: Sequence[int], lag: int = 0) -> Array:
+        times = np.arange(self.length, dtype=float) - lag + self.options.get("trend_offset", 1)
         return times[:, None] ** np.array(powers)
 
     def _estimate(self, spec: Orders) -> ArmaEstimate:
@@ -269,7 +270,7 @@ class Arima(ModelFamily[Orders]):
             trend = self._powers_of_time(spec.powers) @ found.slopes[:count]
             ar = polynomials(found.coefficients, self._lags(spec))[0]
             left = np.convolve(differenced(trend, self._steps(spec)), ar, "valid")
-            times = self._powers_of_time(self._written_powers(spec))[-len(left) - 1 : -1]
+            times = self._powers_of_time(self._written_powers(spec), lag=1)[-len(left) :]
             slopes = np.r_[np.linalg.lstsq(times, left, rcond=None)[0], found.slopes[count:]]
             found = found._replace(slopes=slopes)
         return start_values(found, self.outcome(spec.log), with_variance=with_variance)
@@ -391,6 +392,8 @@ def has_awkward_units(y: Array, differences: int) -> bool:
 
 def start_values(found: ArmaEstimate, y: Array, *, with_variance: bool) -> list[float]:
     """Return the estimates in statsmodels' order, with digits enough for the size of the errors."""
+    if not found.variance > 0:
+        raise EstimationError("The model fits perfectly.")
     digits = max(4 + int(np.log10(np.nanmax(np.abs(y)) / np.sqrt(found.variance))), 6)
     values = [*rounded(found.slopes, digits), *rounded(np.concatenate(found.coefficients))]
     return [*values, *rounded([found.variance])] if with_variance else values

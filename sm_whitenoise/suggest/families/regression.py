@@ -11,7 +11,7 @@ from sm_whitenoise.adapters.common.fits import unwrapped
 from sm_whitenoise.adapters.common.model_rows import dropped_rows
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.results.formatting import format_name
+from sm_whitenoise.results.formatting import format_list, format_name
 from sm_whitenoise.suggest.covariance import covariance_of_regression
 from sm_whitenoise.suggest.family import (
     LOGS,
@@ -41,8 +41,6 @@ from sm_whitenoise.suggest.terms import (
 _LAGGED_REGRESSORS = 2
 # A square is only a dummy for one row, as after a typing error, if that row holds this share of it.
 _ONE_ROW = 0.95
-# The lag of a regressor that changes less often, such as a new law, is a dummy for those few rows.
-_LEAST_CHANGES = 5
 # Lags of the outcome must sum to this many standard errors below one, or an effect has no total.
 _LEAST_PULL = 2.0
 
@@ -63,9 +61,15 @@ class RegressionFamily(ModelFamily[Equation]):
         super().__init__(self.data.y, self.data.labels, periods, self.data.outcome_name)
         data, self.regressors = self.data, self.data.regressors()
         self.own_lags = tuple(sorted(self.regressors.outcome_lags.values()))
-        n_changes = (np.abs(np.diff(data.X, axis=0)) > 0).sum(axis=0)
-        others = [at for at in data.random if at not in self.regressors.outcome_lags]
-        self.moving = [at for at in others if n_changes[at] >= _LEAST_CHANGES]
+        # The lag of a step, such as a new law, would only be a dummy for one row.
+        background, changes_often = self.regressors.background, self.regressors.changes_often
+        self.moving = [
+            at
+            for at, name in enumerate(self.regressors.names)
+            if changes_often[at]
+            and name not in background
+            and at not in self.regressors.outcome_lags
+        ]
         self.to_lag = [at for at in self.moving if at in data.usable]
         if not data.can_transform_outcome:
             self.untried = ("lagged_outcome",)
@@ -218,7 +222,8 @@ class RegressionFamily(ModelFamily[Equation]):
             constant = ", without the constant, which cancels" if spec.without_constant else ""
             found.append(Change("difference", f"regress changes on changes{constant}"))
         if self.corrects_errors(spec):
-            words = "use error correction, with lag 1 of the outcome and of each regressor"
+            names = format_list([format_name(self.data.names[at]) for at in self.moving])
+            words = f"use error correction, with lag 1 of the outcome and of {names}"
             found.append(Change("lagged_outcome", words, n_terms=1))
             found.append(Change("lagged_regressor", "", n_terms=1))
             outcome_lags, known_lags = (*outcome_lags, 1), (1,)
