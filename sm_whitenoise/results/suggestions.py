@@ -11,7 +11,7 @@ from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.results.band_plots import correlogram
 from sm_whitenoise.results.canvas import ALERT, DATA, GUIDE, Size, finished, new_figure, time_axis
 from sm_whitenoise.results.check import ResidualCheck, verdicts_and_panels
-from sm_whitenoise.results.display import Code, Item, Rows, ShowsSummary, Tone
+from sm_whitenoise.results.display import Advice, Code, Item, Rows, ShowsSummary, Tone
 from sm_whitenoise.results.formatting import format_level, format_name
 from sm_whitenoise.support.arguments import check_integer, check_signif
 
@@ -263,10 +263,13 @@ class Suggestions(ShowsSummary):
         points = [*self.advice[1:], *(f"Note: {note}" for note in self.notes)]
         paragraphs = [self.advice[0], *map(Item, points)]
         if self.best is not None:
-            paragraphs += ["Model 1 is in .best.fit. This code fits it again:"]
+            paragraphs += [Advice("Model 1 is in .best.fit. This code fits it again:")]
             paragraphs += [Code(f"\n{self.best.code}")]
         elif self._refit_code:
-            paragraphs += ["This code fits your model again:", Code(f"\n{self._refit_code}")]
+            paragraphs += [
+                Advice("This code fits your model again:"),
+                Code(f"\n{self._refit_code}"),
+            ]
         return Summary("Suggested models", groups, paragraphs, _tones(groups, 2))
 
 

@@ -106,7 +106,8 @@ class ModelFamily(ABC, Generic[Spec]):
 
     def __init__(self, values: Array, labels: Any, periods: Sequence[int], name: object) -> None:
         self.values, self.labels, self.length = values, labels, len(values)
-        self.nobs = int(np.isfinite(values.reshape(len(values), -1)).all(axis=1).sum())
+        self.present = np.isfinite(values.reshape(len(values), -1)).all(axis=1)
+        self.nobs = int(self.present.sum())
         self.periods = tuple(period for period in periods if 2 * period <= self.nobs)
         longest = default_max_lag(self.nobs, max(self.periods, default=None))
         # A long lag costs as many rows, which a short sample cannot spare.

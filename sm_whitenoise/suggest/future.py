@@ -13,7 +13,7 @@ from sm_whitenoise.adapters.data.time_index import date_labels
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.inference.effects import grouped_lags
 from sm_whitenoise.numerics import Array, Mask
-from sm_whitenoise.results.formatting import format_label, format_list
+from sm_whitenoise.results.formatting import format_count, format_label, format_list
 from sm_whitenoise.suggest.sample import inferred_rule
 from sm_whitenoise.suggest.scan import lagged, random_columns
 
@@ -70,7 +70,7 @@ class Regressors:
     outcome_lags: dict[int, int]
     """The columns that are lags of the outcome, each with its lag."""
     from_formula: Callable[[Any, list[int]], Array] | None = None
-    """Turns a frame of future variables into all k columns, of which the listed ones are needed."""
+    """Turns future variables into the k columns, and is told which of those are needed."""
 
     @classmethod
     def of(cls, values: Array, names: Sequence[object], outcome: Array) -> "Regressors":
@@ -113,17 +113,17 @@ class Regressors:
         return [at for at in random_columns(self.values) if at not in self.outcome_lags]
 
     def future(self, steps: int, exog: Any) -> Array:
-        """Return the next rows (steps, k), with NaN for the lags of the outcome."""
-        future, needed = self._by_recurrence(steps), self.needed
-        if exog is None and needed:
+        """Return the next rows (steps, k). What they hold for lags of the outcome is never used."""
+        future = self._by_recurrence(steps)
+        if exog is not None:
+            given = self._given(exog.to_pandas() if hasattr(exog, "to_pandas") else exog, steps)
+            future = np.where(np.isnan(given), future, given)
+        if absent := [at for at in self.needed if not np.isfinite(future[:, at]).all()]:
+            names = format_list([self.names[at] for at in absent])
             raise WhiteNoiseError(
-                f"A forecast needs the future values of {self._listed(needed)}. Pass them as exog, "
-                "with a row for each step. Leave out the columns that the search added."
+                f"A forecast needs the future values of {names}. Pass them as exog, with a row for "
+                "each step and none missing."
             )
-        if exog is not None and not self.names:
-            raise WhiteNoiseError("Your model has no regressors, so leave exog out.")
-        if needed:
-            future[:, needed] = self._given(exog, needed, steps)
         return future
 
     def _by_recurrence(self, steps: int) -> Array:
@@ -141,37 +141,30 @@ class Regressors:
                 future[step, fixed] = (state * units)[:-1]
         return future
 
-    def _given(self, exog: Any, needed: list[int], steps: int) -> Array:
-        if hasattr(exog, "to_pandas"):
-            exog = exog.to_pandas()
+    def _given(self, exog: Any, steps: int) -> Array:
+        """Return the columns that ``exog`` gives, by name or else by place, among those of NaN."""
+        frame = pd.DataFrame(np.reshape(exog, (1, -1)) if steps == np.ndim(exog) == 1 else exog)
+        if len(frame) != steps:
+            raise WhiteNoiseError(
+                f"exog needs a row for each of the {steps} steps; it has {len(frame)}."
+            )
         if self.from_formula is not None:
-            exog = self.from_formula(pd.DataFrame(exog), needed)
-        elif isinstance(exog, pd.DataFrame | dict):
-            frame = pd.DataFrame(exog)
-            frame = frame.set_axis(distinct_names(list(frame.columns)), axis=1)
-            wanted = [self.names[at] for at in needed]
-            if set(wanted) <= set(frame.columns) and list(frame.columns) != self.names:
-                frame = frame[wanted]
-            elif set(frame.columns) & set(self.names) and list(frame.columns) != self.names:
-                absent = [at for at in needed if self.names[at] not in frame.columns]
-                raise WhiteNoiseError(f"exog has no column for {self._listed(absent)}.")
-            exog = frame
+            return self.from_formula(frame, self.needed)
+        names = distinct_names(list(frame.columns))
+        has_names = isinstance(exog, pd.DataFrame | pd.Series | dict) and set(names) & set(
+            self.names
+        )
+        if has_names:
+            frame = frame.set_axis(names, axis=1)
+        elif len(names) in (len(self.names), len(self.needed)):
+            columns = range(len(names)) if len(names) == len(self.names) else self.needed
+            frame = frame.set_axis([self.names[at] for at in columns], axis=1)
+        else:
+            raise WhiteNoiseError(
+                f"exog has {format_count(len(names), 'column')}, and your model needs "
+                f"{len(self.needed)}. Give only your own regressors, or leave exog out if none."
+            )
         try:
-            values = np.asarray(exog, dtype=float)
+            return frame.reindex(columns=self.names).to_numpy(dtype=float)
         except (TypeError, ValueError):
             raise WhiteNoiseError("exog must hold only numbers, as your regressors do.") from None
-        if values.ndim < 2:
-            values = values.reshape((1, -1) if steps == 1 else (-1, 1))
-        if values.shape == (steps, len(self.names)):
-            values = values[:, needed]
-        if values.shape != (steps, len(needed)):
-            raise WhiteNoiseError(
-                f"exog needs a row for each of the {steps} steps, and a column for each of "
-                f"{self._listed(needed)}. Its shape is {values.shape}."
-            )
-        if absent := np.array(needed)[~np.isfinite(values).all(axis=0)].tolist():
-            raise WhiteNoiseError(f"exog has missing values of {self._listed(absent)}.")
-        return values
-
-    def _listed(self, columns: list[int]) -> str:
-        return format_list([self.names[at] for at in columns])

@@ -73,7 +73,7 @@ def _search(
             advice = about_overlap(span, was_given=min_lag is not None)
             return without_search(before, subject, advice), before.cautions
     before = checked(fit, settings)
-    if build is None and len(np.unique(family.values[np.isfinite(family.values)])) == 2:
+    if build is None and len(np.unique(family.values[family.present])) == 2:
         return without_search(before, subject, ABOUT_EVENTS), before.cautions
     given = scored(family, family.start, model)
     check = partial(checked, settings=settings)
@@ -119,8 +119,7 @@ def _require_time_order(family: ModelFamily[Any], fit: Any) -> None:
         labels = row_labels(model, len(model.data.orig_endog))
         if discarded_dates(model, labels):
             raise WhiteNoiseError(_NOT_IN_ORDER)
-    present = np.isfinite(family.values.reshape(family.length, -1)).any(axis=1)
-    timeline = read_index(family.labels[present])
+    timeline = read_index(family.labels[family.present])
     if timeline.panel == "yes":
         raise WhiteNoiseError(f"The index or the dates mark a panel of several series. {SERVED}")
     if timeline.order != "forward" and timeline.times and timeline.times.unit is not None:

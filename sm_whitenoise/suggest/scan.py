@@ -117,7 +117,9 @@ def random_columns(X: Array) -> list[int]:
     """
     earlier = lagged(X, 1)
     rows = np.isfinite(X + earlier).all(axis=1)
-    now, earlier, fixed = X[rows], earlier[rows], np.ones(X.shape[1], dtype=bool)
+    now, earlier = X[rows], earlier[rows]
+    # A dummy for the last row has a lag of zeros, which anything reproduces.
+    fixed = earlier.any(axis=0) | ~now.any(axis=0)
     while True:
         span = basis(np.column_stack([np.ones(len(now)), now[:, fixed]]))
         rest = np.linalg.norm(earlier - span @ (span.T @ earlier), axis=0)

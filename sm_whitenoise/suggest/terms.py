@@ -164,9 +164,9 @@ def needs_constant(terms: AddedTerms) -> bool:
     return has_break(terms) or not all(map(is_dated, terms))
 
 
-def term_changes(terms: AddedTerms, labels: Any) -> list[Change]:
+def term_changes(terms: AddedTerms, family: ModelFamily[Any]) -> list[Change]:
     """Describe each term."""
-    found = []
+    found, labels = [], family.labels
     for kind, at, count, cycle in terms:
         if kind == "trend":
             found.append(Change(kind, "add a linear trend" if at else "add a constant", n_terms=1))
@@ -174,7 +174,9 @@ def term_changes(terms: AddedTerms, labels: Any) -> list[Change]:
             form = f"{format_count(count, 'pair')} of Fourier terms" if count else "dummies"
             found.append(Change(kind, f"add {form} for a season of {cycle or at:g}", n_terms=1))
         else:
-            date = f"row {at}" if _is_position(labels, at) else format_row(labels, at)
+            date = (
+                f"row {at}" if _is_position(labels, at) else format_row(labels, at, family.present)
+            )
             words = {
                 "level_shift": f"shift the level from {date} on",
                 "trend_break": f"change the slope of the trend after {date}",

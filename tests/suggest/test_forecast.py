@@ -118,6 +118,18 @@ def test_a_trend_and_a_season_of_the_users_need_no_exog():
     np.testing.assert_allclose(changed(fit)[1]["mean"], fit.forecast(H))
 
 
+def test_the_users_own_values_come_before_a_continued_trend():
+    data = ALL.assign(t=TIME, last=1.0 * (TIME == N - 1))
+    later = data[N:].assign(t=TIME[N:] + 100, last=1.0)
+    for fit in (smf.ols("y ~ t + last", data[:N]).fit(), sm.OLS(y, data[:N][["t", "last"]]).fit()):
+        expected = fit.predict(later[["t", "last"]])
+        np.testing.assert_allclose(changed(fit, later)[1]["mean"], expected)
+        with pytest.raises(WhiteNoiseError, match="future values of last"):
+            changed(fit)
+    with pytest.raises(WhiteNoiseError, match="leave exog out"):
+        changed(ARIMA(y).fit(), x[N:])
+
+
 def test_an_arima_continues_its_added_columns_on_an_index_that_statsmodels_refuses():
     years = pd.Index(np.arange(1900, 1900 + N))
     fit = ARIMA(y.set_axis(years), X["x"].set_axis(years), (1, 0, 0)).fit()
@@ -163,9 +175,9 @@ def found(request):
     ("steps", "exog", "message"),
     [
         (H, None, "future values of x"),
-        (H, FUTURE[["const"]], "no column for x"),
+        (H, FUTURE[["const"]], "future values of x"),
         (H + 1, FUTURE, "a row for each of the 5 steps"),
-        (H, FUTURE.assign(x=[1, np.nan, 2, 3]), "missing values of x"),
+        (H, FUTURE.assign(x=[1, np.nan, 2, 3]), "none missing"),
         (H, PAST[-H:], "follow your last one, 2019Q4"),
         (0, FUTURE, "steps"),
     ],

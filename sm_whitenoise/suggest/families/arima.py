@@ -370,7 +370,7 @@ class Arima(ModelFamily[Orders]):
             found.append(Change("trend", f"add {name}", n_terms=1))
         if any(power >= spec.differences for power in set(start.powers) - set(spec.powers)):
             found.append(Change("fewer_terms", "drop the trend"))
-        return found + term_changes(spec.terms, self.labels)
+        return found + term_changes(spec.terms, self)
 
     def _seasonal_changes(self, kind: Kind, name: str, *lags: Lags) -> list[Change]:
         """Name seasonal lags in rows. The season is known, so they were not searched for."""

@@ -224,7 +224,7 @@ class Autoregression(ModelFamily[Dynamics]):
             for change in self.lag_changes("lagged_regressor", words, before, after):
                 choices = len(spec.regressor_lags) if change.kind != "fewer_terms" else 1
                 found.append(change._replace(choices=choices))
-        return found + term_changes(spec.terms, self.labels)
+        return found + term_changes(spec.terms, self)
 
 
 def _longest(spec: Dynamics) -> int:

@@ -43,6 +43,8 @@ _LAGGED_REGRESSORS = 2
 _ONE_ROW = 0.95
 # Lags of the outcome must sum to this many standard errors below one, or an effect has no total.
 _LEAST_PULL = 2.0
+# "Error correction" is the name for a model of levels, whose lag-1 correlation is above this.
+_WANDERING = 0.7
 
 
 class RegressionFamily(ModelFamily[Equation]):
@@ -223,7 +225,10 @@ class RegressionFamily(ModelFamily[Equation]):
             found.append(Change("difference", f"regress changes on changes{constant}"))
         if self.corrects_errors(spec):
             names = format_list([format_name(self.data.names[at]) for at in self.moving])
-            words = f"use error correction, with lag 1 of the outcome and of {names}"
+            centred = self.values - np.nanmean(self.values)
+            wanders = np.nansum(centred[1:] * centred[:-1]) > _WANDERING * np.nansum(centred**2)
+            verb = "use error correction, with" if wanders else "add"
+            words = f"{verb} lag 1 of the outcome and of {names}"
             found.append(Change("lagged_outcome", words, n_terms=1))
             found.append(Change("lagged_regressor", "", n_terms=1))
             outcome_lags, known_lags = (*outcome_lags, 1), (1,)
@@ -237,7 +242,7 @@ class RegressionFamily(ModelFamily[Equation]):
         for at in spec.squares:
             words = f"add the square of {format_name(self.data.names[at])}"
             found.append(Change("square", words, choices=count, n_terms=1))
-        return found + term_changes(spec.terms, self.labels)
+        return found + term_changes(spec.terms, self)
 
 
 def _redundant_columns(model: Any) -> int:

@@ -80,4 +80,4 @@ class Var(ModelFamily[System]):
         """Say how a model differs from the user's."""
         before, after = up_to(self.start.order), up_to(spec.order)
         lags = self.lag_changes("ar", "LAGS of every series", before, after)
-        return lags + term_changes(spec.terms, self.labels)
+        return lags + term_changes(spec.terms, self)

@@ -14,7 +14,6 @@ from sm_whitenoise.adapters.common.model_rows import formula_times
 from sm_whitenoise.adapters.data.time_index import date_labels
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.results.formatting import format_list
 from sm_whitenoise.suggest.future import Regressors
 from sm_whitenoise.suggest.interfaces.base import Equation, Interface, Past
 from sm_whitenoise.suggest.sample import with_lost_labels
@@ -233,22 +232,21 @@ class FormulaDesign:
         return {**vars(self), "variables": {}}
 
     def __call__(self, exog: pd.DataFrame, needed: list[int]) -> Array:
-        """Return every column on the rows of ``exog``. Only the ``needed`` ones are right."""
+        """Return every column on the rows of ``exog``. It is NaN if its variables are absent."""
         from statsmodels.base.model import Results
         from statsmodels.formula.api import ols
 
-        wanted = [name for name in self.frame if any(name in self.uses[at] for at in needed)]
         outcome = [name for name in self.frame if name in _words(self.left)]
-        if len(outcome) == 1 and outcome[0] in wanted:
+        hidden = outcome if len(outcome) == 1 else []
+        if hidden and any(hidden[0] in self.uses[at] for at in needed):
             raise WhiteNoiseError(
-                f"A term of your formula is made from {outcome[0]}, but is no plain lag of the "
+                f"A term of your formula is made from {hidden[0]}, but is no plain lag of the "
                 "outcome, so the forecasts cannot be fed back into it. Use plain lags instead."
             )
-        if absent := [name for name in wanted if name not in exog]:
-            raise WhiteNoiseError(f"exog has no column for {format_list(absent)}.")
+        given = [name for name in self.frame if name in exog and name not in hidden]
         # The other variables only have to be present.
         future = self.frame.ffill().iloc[[-1] * len(exog)].reset_index(drop=True)
-        future[wanted] = exog[wanted].reset_index(drop=True)
+        future[given] = exog[given].reset_index(drop=True)
         whole = pd.concat([self.frame, future], ignore_index=True)
         try:
             formula, environment = f"{self.left} ~ {self.right}", _environment(self.variables)
@@ -257,7 +255,9 @@ class FormulaDesign:
             design = Results(model, np.eye(model.exog.shape[1])).predict(whole)
         except formula_errors() as error:
             raise WhiteNoiseError(f"Your formula cannot be worked out on exog. {error}") from error
-        return np.asarray(design, dtype=float)[len(self.frame) :]
+        absent = set(self.frame) - set(given)
+        is_known = [absent.isdisjoint(self.uses[at]) for at in range(design.shape[1])]
+        return np.where(is_known, np.asarray(design, dtype=float)[len(self.frame) :], np.nan)
 
 
 def formula_errors() -> tuple[type[Exception], ...]:
