@@ -106,7 +106,7 @@ class ModelFamily(ABC, Generic[Spec]):
 
     def __init__(self, values: Array, labels: Any, periods: Sequence[int], name: object) -> None:
         self.values, self.labels, self.length = values, labels, len(values)
-        self.present = np.isfinite(values.reshape(len(values), -1)).all(axis=1)
+        self.present = np.isfinite(values.reshape(len(values), -1).sum(axis=1))
         self.nobs = int(self.present.sum())
         self.periods = tuple(period for period in periods if 2 * period <= self.nobs)
         longest = default_max_lag(self.nobs, max(self.periods, default=None))

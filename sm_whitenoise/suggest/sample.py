@@ -97,9 +97,10 @@ class Sample:
         present = y.notna().all(axis=1) if self.y_names else y.notna()
         complete = script.let("complete", present if X is None else present & X.notna().all(axis=1))
         if self.incomplete == "drop":
-            return script.let("y_new", y[complete]), X and script.let("X_new", X[complete])
+            y = script.let("y_new", y[complete])
+            return y, None if X is None else script.let("X_new", X[complete])
         y = script.let("y_new", y.where(complete))
-        return y, X and script.let("X_new", X.where(complete, axis=0))
+        return y, None if X is None else script.let("X_new", X.where(complete, axis=0))
 
     @cached_property
     def _as_pandas(self) -> Any:

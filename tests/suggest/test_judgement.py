@@ -152,6 +152,11 @@ def test_a_root_that_cannot_be_told_from_one_becomes_a_difference():
     assert "difference" in suggested(ARIMA(y, order=(1, 0, 0)).fit()).best.kinds
 
 
+def test_the_sunspots_keep_their_level(sunspots):
+    best = suggested(ARIMA(sunspots, order=(2, 0, 0)).fit(), max_steps=2).best
+    assert best.fit.model.order == (9, 0, 0)
+
+
 @pytest.mark.parametrize("cycle", [52.18, 52])
 def test_a_year_of_weeks_has_its_true_length(cycle):
     y = 5 * np.sin(2 * np.pi * np.arange(800) / cycle) + iid(800, rng=0)

@@ -53,6 +53,8 @@ _LONGEST_LAG = 24
 _TINY, _LARGE = 1e-2, 1e5
 
 
+# With a root of one, n times (1 less the AR coefficient) is below this in 95% of samples.
+_NEAR_ONE = 14.0
 _TRENDS = {(): "n", (0,): "c", (1,): "t", (0, 1): "ct"}
 _DEFAULTS = {
     "enforce_stationarity": True,
@@ -157,7 +159,7 @@ class Arima(ModelFamily[Orders]):
         scan = arima_scan(fit, self.length, spec.powers)
         yield from self._other_lags(spec, one_step(fit, self.length).errors)
         yield from self._long_autoregression(spec)
-        yield from self._other_differences(spec)
+        yield from self._other_differences(spec, fit)
         # A fixed value would stay in the old units.
         if self.can_take_logs and not self.fixed:
             yield replace(spec, log=not spec.log)
@@ -213,8 +215,11 @@ class Arima(ModelFamily[Orders]):
             fields += ["d", "seasonal_d", "powers"]
         return all(getattr(spec, name) == getattr(self.start, name) for name in fields)
 
-    def _other_differences(self, spec: Orders) -> Iterator[Orders]:
-        if spec.d < 2 and spec.differences < 2:
+    def _other_differences(self, spec: Orders, fit: Any) -> Iterator[Orders]:
+        # AR lags that the search has added give way to a difference only if they sum to nearly one.
+        distance = self.nobs * arima_results(fit).polynomial_ar.sum()
+        may_have_root = len(spec.ar) <= len(self.start.ar) or distance < _NEAR_ONE
+        if may_have_root and spec.d < 2 and spec.differences < 2:
             # A difference takes the place of an AR term near one, and often needs an MA term.
             yield spec.differenced(d=spec.d + 1, ar=spec.ar[:-1])
             yield spec.differenced(d=spec.d + 1, ar=spec.ar[:-1], ma=with_lag(spec.ma, 1))

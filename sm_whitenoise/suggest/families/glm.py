@@ -10,7 +10,7 @@ from sm_whitenoise.numerics import Array
 from sm_whitenoise.suggest.criterion import Likelihood
 from sm_whitenoise.suggest.families.regression import RegressionFamily
 from sm_whitenoise.suggest.family import estimated
-from sm_whitenoise.suggest.interfaces.base import Equation
+from sm_whitenoise.suggest.interfaces.base import Additions
 from sm_whitenoise.suggest.scan import Scan
 from sm_whitenoise.suggest.script import Script, Traced, value_of
 
@@ -57,7 +57,7 @@ class Glm(RegressionFamily):
 
         return log_rate
 
-    def fed_back(self, spec: Equation) -> Array:
+    def fed_back(self, spec: Additions) -> Array:
         """Return the values of the outcome as the model takes their lags."""
         script = Script()
 
@@ -66,7 +66,7 @@ class Glm(RegressionFamily):
 
         return value_of(self.past(script)(Traced("y", self.values), known))
 
-    def write(self, spec: Equation, script: Script) -> Traced:
+    def write(self, spec: Additions, script: Script) -> Traced:
         """Fit the model with the user's family, link, exposure and weights."""
         options = {name: self.data.extra(script, name) for name in self.data.extras} | self.options
         if self.name == "GLM":
@@ -98,7 +98,7 @@ class Glm(RegressionFamily):
             shape["check_link"] = False
         return getattr(families, type(law).__name__)(**shape)
 
-    def likelihood(self, spec: Equation, fit: Any) -> Likelihood:
+    def likelihood(self, spec: Additions, fit: Any) -> Likelihood:
         """Return the quasi-likelihood, which takes deviance residuals as normal errors.
 
         Their variance is the dispersion, so counts that vary more than Poisson's law says do not
@@ -115,7 +115,7 @@ class Glm(RegressionFamily):
             return Likelihood.exact(-(errors**2) / 2)
         return Likelihood(errors, least_variance=float(type(self.law).__name__ in _COUNTS))
 
-    def scan(self, spec: Equation, fit: Any) -> Scan:
+    def scan(self, spec: Additions, fit: Any) -> Scan:
         """Return the last step of iteratively reweighted least squares."""
         model, law, mean = fit.model, _law(fit), unwrapped(fit).predict()
         root = np.sqrt(law.weights(mean) * getattr(model, "iweights", 1.0))

@@ -14,7 +14,7 @@ from sm_whitenoise.suggest.families import arima
 from sm_whitenoise.suggest.families.regression import RegressionFamily
 from sm_whitenoise.suggest.family import Change, estimated, up_to, with_lag
 from sm_whitenoise.suggest.forecast import LinearForecaster
-from sm_whitenoise.suggest.interfaces.base import Equation
+from sm_whitenoise.suggest.interfaces.base import Additions
 from sm_whitenoise.suggest.scan import Scan, best_orders, lagged
 from sm_whitenoise.suggest.script import Script, Traced, equal, value_of
 from sm_whitenoise.suggest.terms import CONSTANT, has_break, needs_constant
@@ -39,7 +39,7 @@ class LeastSquares(RegressionFamily):
         self.has_zero_weights = bool((weights <= 0).any())
         self.has_gaps = self.has_zero_weights or bool(np.diff(self.data.kept).max() > 1)
         if self.name == "GLSAR":
-            self.name, self.start = "OLS", Equation(ar_errors=fit.model.order)
+            self.name, self.start = "OLS", Additions(ar_errors=fit.model.order)
         else:
             self.require_repeatable(fit)
         # Differences would throw away a relation that holds in the long run.
@@ -50,7 +50,7 @@ class LeastSquares(RegressionFamily):
         ):
             self.can_difference, self.untried = False, (*self.untried, "difference")
 
-    def neighbours(self, spec: Equation, fit: Any) -> Iterator[Equation]:
+    def neighbours(self, spec: Additions, fit: Any) -> Iterator[Additions]:
         """List the models one step away."""
         scan = self.scan(spec, fit)
         if spec == self.start and scan.share(np.ones(self.length)) > _CLEAR_SHARE:
@@ -75,15 +75,15 @@ class LeastSquares(RegressionFamily):
             yield replace(spec, log=not spec.log)
         yield from self.with_other_columns(spec, scan)
 
-    def _with_error_correction(self, spec: Equation) -> Equation:
+    def _with_error_correction(self, spec: Additions) -> Additions:
         """Lag the outcome and each regressor, in place of a difference or of AR errors."""
         if spec.difference:
-            spec = Equation(log=spec.log, terms=() if needs_constant(spec.terms) else spec.terms)
+            spec = Additions(log=spec.log, terms=() if needs_constant(spec.terms) else spec.terms)
         lags = tuple(sorted({*spec.regressor_lags, *((at, 1) for at in self.moving)}))
         outcome_lags = with_lag(spec.outcome_lags, 1)
         return replace(spec, ar_errors=0, outcome_lags=outcome_lags, regressor_lags=lags)
 
-    def _other_differences(self, spec: Equation) -> Iterator[Equation]:
+    def _other_differences(self, spec: Additions) -> Iterator[Additions]:
         if spec.difference:
             if not has_break(spec.terms):
                 yield replace(spec, difference=False, without_constant=False)
@@ -97,7 +97,7 @@ class LeastSquares(RegressionFamily):
         if self.data.random and fixed == {self.data.constant} and not needs_constant(spec.terms):
             yield replace(spec, without_constant=True)
 
-    def write(self, spec: Equation, script: Script) -> Traced:
+    def write(self, spec: Additions, script: Script) -> Traced:
         """Fit the model, through the user's interface wherever statsmodels allows it."""
         data, past = self.data, self.past(script)
         if not spec.ar_errors:
@@ -119,7 +119,7 @@ class LeastSquares(RegressionFamily):
             model = script.module("sm").GLSAR(y, X, rho=spec.ar_errors, missing="drop")
         return estimated(script.let("new_model", model).iterative_fit, maxiter=100, **self.settings)
 
-    def _across_gaps(self, spec: Equation, script: Script, y: Traced, X: Traced) -> Traced:
+    def _across_gaps(self, spec: Additions, script: Script, y: Traced, X: Traced) -> Traced:
         """Fit AR errors with ARIMA, which keeps gaps in their place where GLSAR closes them."""
         build = script.imported("statsmodels.tsa.arima.model", "ARIMA")
         y = script.let("y_new", y.where(X.notna().all(axis=1)))
@@ -137,17 +137,17 @@ class LeastSquares(RegressionFamily):
         """Return whether the iterations, or the optimizer, came to an end."""
         return arima.has_converged(fit) if hasattr(fit.model, "k_ar") else super().converged(fit)
 
-    def _rho(self, spec: Equation, fit: Any) -> Array:
+    def _rho(self, spec: Additions, fit: Any) -> Array:
         if not spec.ar_errors:
             return np.empty(0)
         return np.asarray(fit.arparams if self._is_arima(spec) else fit.model.rho)
 
-    def is_sensible(self, spec: Equation, fit: Any) -> bool:
+    def is_sensible(self, spec: Additions, fit: Any) -> bool:
         """Also refuse AR errors that would never die away."""
         roots = np.roots(np.r_[1.0, -self._rho(spec, fit)])
         return bool((np.abs(roots) < 1).all()) and super().is_sensible(spec, fit)
 
-    def estimates(self, spec: Equation, fit: Any) -> tuple[Array, Array, Array]:
+    def estimates(self, spec: Additions, fit: Any) -> tuple[Array, Array, Array]:
         """Undo the weighting and the filling of gaps that AR errors needed."""
         design, params, covariance = super().estimates(spec, fit)
         if spec.ar_errors:
@@ -155,7 +155,7 @@ class LeastSquares(RegressionFamily):
             design = design / np.where(is_gap, np.nan, self.root_weights)[:, None]
         return design, params, covariance
 
-    def forecaster(self, spec: Equation, fit: Any) -> LinearForecaster:
+    def forecaster(self, spec: Additions, fit: Any) -> LinearForecaster:
         """Return what runs the equation forward."""
         last_level = self.outcome(spec.log)[-1] if spec.difference else None
         rows = (self.labels, self.regressors, spec.terms, spec.log)
@@ -164,10 +164,10 @@ class LeastSquares(RegressionFamily):
             *rows, equation, self._rho(spec, fit), self.root_weights, last_level
         )
 
-    def _is_arima(self, spec: Equation) -> bool:
+    def _is_arima(self, spec: Additions) -> bool:
         return bool(spec.ar_errors) and self.has_gaps
 
-    def likelihood(self, spec: Equation, fit: Any) -> Likelihood:
+    def likelihood(self, spec: Additions, fit: Any) -> Likelihood:
         """Return the normal likelihood of the whitened residuals."""
         jacobian = np.log(self.root_weights) + self.log_jacobian(spec.log)
         if self._is_arima(spec):
@@ -181,7 +181,7 @@ class LeastSquares(RegressionFamily):
             return len(fit.params) - int(not fit.model.concentrate_scale)
         return len(fit.params) + int(getattr(fit.model, "order", 0))
 
-    def scan(self, spec: Equation, fit: Any) -> Scan:
+    def scan(self, spec: Additions, fit: Any) -> Scan:
         """Return the fit as a least-squares problem."""
         if self._is_arima(spec):
             return arima.arima_scan(fit, self.length)
@@ -189,7 +189,7 @@ class LeastSquares(RegressionFamily):
         errors, design = self.likelihood(spec, fit).errors, self.placed(fit, fit.model.wexog)
         return Scan(errors, design, self.root_weights, ar, differenced=spec.difference)
 
-    def changes(self, spec: Equation) -> list[Change]:
+    def changes(self, spec: Additions) -> list[Change]:
         """Say how a model differs from the user's."""
         found, order = super().changes(spec), spec.ar_errors
         if order > self.start.ar_errors:

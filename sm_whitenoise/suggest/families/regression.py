@@ -23,7 +23,7 @@ from sm_whitenoise.suggest.family import (
     with_lag,
 )
 from sm_whitenoise.suggest.interfaces.arrays import Arrays
-from sm_whitenoise.suggest.interfaces.base import Equation
+from sm_whitenoise.suggest.interfaces.base import Additions
 from sm_whitenoise.suggest.interfaces.formula import Formula, formula_errors
 from sm_whitenoise.suggest.linear import Column, LinearEquation
 from sm_whitenoise.suggest.sample import CHANGED_DATA, spread
@@ -47,7 +47,7 @@ _LEAST_PULL = 2.0
 _WANDERING = 0.7
 
 
-class RegressionFamily(ModelFamily[Equation]):
+class RegressionFamily(ModelFamily[Additions]):
     """Lags of the outcome, a lag or the square of one regressor, and deterministic terms."""
 
     has_linear_feedback = True
@@ -75,11 +75,11 @@ class RegressionFamily(ModelFamily[Equation]):
         self.to_lag = [at for at in self.moving if at in data.usable]
         if not data.can_transform_outcome:
             self.untried = ("lagged_outcome",)
-        self.start, self.redundant = Equation(), _redundant_columns(model)
+        self.start, self.redundant = Additions(), _redundant_columns(model)
         self.settings, self.notes = covariance_of_regression(fit, "LS" in self.name)
 
     @abstractmethod
-    def scan(self, spec: Equation, fit: Any) -> Scan:
+    def scan(self, spec: Additions, fit: Any) -> Scan:
         """Return the fit as a least-squares problem."""
 
     def past(self, script: Script) -> Callable[..., Traced]:
@@ -88,7 +88,7 @@ class RegressionFamily(ModelFamily[Equation]):
 
     def require_repeatable(self, fit: Any) -> None:
         """Refuse a fit whose data our own code for the same model does not reproduce."""
-        failures = (EstimationError, *formula_errors())
+        failures: tuple[type[Exception], ...] = (EstimationError, *formula_errors())
         try:
             again = value_of(self.write(self.start, Script()))
         except failures as error:
@@ -105,11 +105,11 @@ class RegressionFamily(ModelFamily[Equation]):
         positions = np.delete(np.arange(self.length), list(dropped))
         return spread(np.asarray(values), positions[len(positions) - len(values) :], self.length)
 
-    def neighbours(self, spec: Equation, fit: Any) -> Iterator[Equation]:
+    def neighbours(self, spec: Additions, fit: Any) -> Iterator[Additions]:
         """List the models one step away."""
         return self.with_other_columns(spec, self.scan(spec, fit))
 
-    def with_other_columns(self, spec: Equation, scan: Scan) -> Iterator[Equation]:
+    def with_other_columns(self, spec: Additions, scan: Scan) -> Iterator[Additions]:
         """List the models with one more lag, square or deterministic term, or one fewer."""
         if self.data.can_transform_outcome:
             held = (*self.own_lags, *spec.outcome_lags)
@@ -128,18 +128,18 @@ class RegressionFamily(ModelFamily[Equation]):
                 fewer: dict[str, Any] = {name: tuple(each for each in held if each != item)}
                 yield replace(spec, **fewer)
 
-    def with_outcome_lags(self, spec: Equation, lags: Lags) -> Equation:
+    def with_outcome_lags(self, spec: Additions, lags: Lags) -> Additions:
         """Return the model with these lags of the outcome, some of which may be the user's own."""
         return replace(spec, outcome_lags=tuple(lag for lag in lags if lag not in self.own_lags))
 
-    def _best_lag(self, spec: Equation, scan: Scan, values: Array) -> tuple[float, int]:
+    def _best_lag(self, spec: Additions, scan: Scan, values: Array) -> tuple[float, int]:
         """Return the lag of these values that gains most, net of the search, and that gain."""
         values = np.diff(values, prepend=np.nan) if spec.difference else values
         gains = scan.gain(scan.shares_by_delay(values - np.nanmean(values))[1 : self.bound + 1])
         gains[1:] -= 2 * np.log(self.bound)
         return float(gains.max()), 1 + int(gains.argmax())
 
-    def _with_a_regressor_changed(self, spec: Equation, scan: Scan) -> Iterator[Equation]:
+    def _with_a_regressor_changed(self, spec: Additions, scan: Scan) -> Iterator[Additions]:
         X, usable = self.data.X, self.data.usable
         lags = {at: self._best_lag(spec, scan, X[:, at]) for at in self.to_lag}
         for at in sorted(lags, key=lags.__getitem__, reverse=True)[:_LAGGED_REGRESSORS]:
@@ -159,7 +159,7 @@ class RegressionFamily(ModelFamily[Equation]):
         """Return whether the iterations, or the optimizer, came to an end."""
         return bool(getattr(fit, "converged", True)) and super().converged(fit)
 
-    def is_sensible(self, spec: Equation, fit: Any) -> bool:
+    def is_sensible(self, spec: Additions, fit: Any) -> bool:
         """Refuse a column that repeats the others, and lags whose sum cannot be told from one."""
         if _redundant_columns(fit.model) > self.redundant:
             return False
@@ -168,12 +168,12 @@ class RegressionFamily(ModelFamily[Equation]):
         total, error = self.equation(spec, fit).sum_over(None)
         return bool(total + _LEAST_PULL * error < 1)
 
-    def fed_back(self, spec: Equation) -> Array:
+    def fed_back(self, spec: Additions) -> Array:
         """Return the values of the outcome as the model takes their lags."""
         y = self.outcome(spec.log)
         return np.diff(y, prepend=np.nan) if spec.difference else y
 
-    def estimates(self, spec: Equation, fit: Any) -> tuple[Array, Array, Array]:
+    def estimates(self, spec: Additions, fit: Any) -> tuple[Array, Array, Array]:
         """Return the fit's regressors among all the rows, its coefficients and their covariance."""
         results, count = unwrapped(fit), fit.model.exog.shape[1]
         # A fit whose Hessian could not be inverted has no covariance.
@@ -182,7 +182,7 @@ class RegressionFamily(ModelFamily[Equation]):
             covariance = np.asarray(results.cov_params())[:count, :count]
         return self.placed(fit, fit.model.exog), np.asarray(results.params)[:count], covariance
 
-    def equation(self, spec: Equation, fit: Any) -> LinearEquation:
+    def equation(self, spec: Additions, fit: Any) -> LinearEquation:
         """Return the fit in terms of the user's regressors, and then of the added terms."""
         data, changed = self.data, spec.difference
         added, terms = term_columns(spec.terms, self.labels)
@@ -200,7 +200,7 @@ class RegressionFamily(ModelFamily[Equation]):
             columns, self.fed_back(spec), inputs, self.estimates(spec, fit)
         )
 
-    def effects(self, spec: Equation, fit: Any) -> dict[str, float]:
+    def effects(self, spec: Additions, fit: Any) -> dict[str, float]:
         """Return each regressor's total effect, over its own lags and those of the outcome."""
         data, equation, found = self.data, self.equation(spec, fit), {}
         has_no_total = spec.log or (spec.outcome_lags and not self.has_linear_feedback)
@@ -210,12 +210,12 @@ class RegressionFamily(ModelFamily[Equation]):
             found[name] = np.nan if is_lost else equation.total_effect(columns)
         return found
 
-    def corrects_errors(self, spec: Equation) -> bool:
+    def corrects_errors(self, spec: Additions) -> bool:
         """Return whether a model in levels has the first lag of the outcome and each regressor."""
         has_all = bool(self.moving) and {(at, 1) for at in self.moving} <= set(spec.regressor_lags)
         return has_all and 1 in spec.outcome_lags and not spec.difference
 
-    def changes(self, spec: Equation) -> list[Change]:
+    def changes(self, spec: Additions) -> list[Change]:
         """Say how a model differs from the user's."""
         found = [LOGS] if spec.log else []
         count, outcome_lags = max(len(self.data.random), 1), self.own_lags

@@ -3,7 +3,7 @@
 from typing import Any
 
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.suggest.interfaces.base import Equation, Interface, Past
+from sm_whitenoise.suggest.interfaces.base import Additions, Interface, Past
 from sm_whitenoise.suggest.sample import (
     Sample,
     own_frame,
@@ -28,7 +28,7 @@ class Arrays(Interface):
         self.outcome_name = str(model.endog_names)
 
     def model(
-        self, name: str, spec: Equation, script: Script, past: Past, **options: Any
+        self, name: str, spec: Additions, script: Script, past: Past, **options: Any
     ) -> Traced:
         """Build the statsmodels model of this name."""
         y, X = self.arrays(spec, script, past)
@@ -36,14 +36,14 @@ class Arrays(Interface):
             options["missing"] = "drop"
         return getattr(script.module("sm"), name)(y, X, **options)
 
-    def arrays(self, spec: Equation, script: Script, past: Past) -> tuple[Traced, Traced]:
+    def arrays(self, spec: Additions, script: Script, past: Past) -> tuple[Traced, Traced]:
         """Return the outcome and the regressors, with every row in its place."""
         y, given = self.sample.write(script, log=spec.log)
         assert given is not None
         if spec.difference:
             y = script.let("y_new", y.diff())
         is_weighted_by_hand = spec.ar_errors and self.extras
-        if spec == Equation(ar_errors=spec.ar_errors, log=spec.log) and not is_weighted_by_hand:
+        if spec == Additions(ar_errors=spec.ar_errors, log=spec.log) and not is_weighted_by_hand:
             return y, given
         X = own_frame(script, y, given)
 
@@ -53,7 +53,7 @@ class Arrays(Interface):
         def column(at: int) -> Traced:
             return X[self.sample.columns[at]] if self._has_plain_labels() else X.iloc[:, at]
 
-        for at, suffix, values in self._additions(spec, lambda: past(y, known), column):
+        for at, suffix, values in self._lags_and_squares(spec, lambda: past(y, known), column):
             stem = self.outcome_name if at is None else self.names[at]
             script.put(X, free_name(f"{stem}_{suffix}", value_of(X).columns), values)
         written = write_terms(spec.terms, script, X, self.labels)

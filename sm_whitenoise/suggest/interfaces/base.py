@@ -23,7 +23,7 @@ Past = Callable[[Traced, Callable[[str], Traced | None]], Traced]
 
 
 @dataclass(frozen=True)
-class Equation:
+class Additions:
     """What has been added to the user's regression. A regressor is known by its column."""
 
     outcome_lags: Lags = ()
@@ -81,16 +81,16 @@ class Interface(ABC):
 
     @abstractmethod
     def model(
-        self, name: str, spec: Equation, script: Script, past: Past, **options: Any
+        self, name: str, spec: Additions, script: Script, past: Past, **options: Any
     ) -> Traced:
         """Build the statsmodels model of this name."""
 
     @abstractmethod
-    def arrays(self, spec: Equation, script: Script, past: Past) -> tuple[Traced, Traced]:
+    def arrays(self, spec: Additions, script: Script, past: Past) -> tuple[Traced, Traced]:
         """Return the outcome and the regressors, with every row in its place."""
 
-    def _additions(
-        self, spec: Equation, past: Callable[[], Traced], column: Callable[[int], Traced]
+    def _lags_and_squares(
+        self, spec: Additions, past: Callable[[], Traced], column: Callable[[int], Traced]
     ) -> Iterator[tuple[int | None, str, Traced]]:
         """List each lag and square: its column (None for the outcome), its suffix and itself."""
 

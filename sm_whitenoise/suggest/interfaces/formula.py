@@ -15,7 +15,7 @@ from sm_whitenoise.adapters.data.time_index import date_labels
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.suggest.future import Regressors
-from sm_whitenoise.suggest.interfaces.base import Equation, Interface, Past
+from sm_whitenoise.suggest.interfaces.base import Additions, Interface, Past
 from sm_whitenoise.suggest.sample import with_lost_labels
 from sm_whitenoise.suggest.script import (
     Script,
@@ -107,7 +107,7 @@ class Formula(Interface):
         return None
 
     def model(
-        self, name: str, spec: Equation, script: Script, past: Past, **options: Any
+        self, name: str, spec: Additions, script: Script, past: Past, **options: Any
     ) -> Traced:
         """Build the statsmodels model of this name."""
         data = given = script.given("data", self.data)
@@ -132,7 +132,7 @@ class Formula(Interface):
         y = self._series(self.left)
         y = script.module("np").log(y) if spec.log else y
         y, right = (y.diff(), self._differenced(spec)) if spec.difference else (y, self.right)
-        additions = self._additions(
+        additions = self._lags_and_squares(
             spec, lambda: past(y, known), lambda at: self._series(self.names[at])
         )
         added = [self._enclosed(text_of(values)) for _, _, values in additions]
@@ -149,7 +149,7 @@ class Formula(Interface):
         build = getattr(script.module("smf"), name.lower())
         return with_unwritten(build, eval_env=self._environment())(formula, data, **options)
 
-    def arrays(self, spec: Equation, script: Script, past: Past) -> tuple[Traced, Traced]:
+    def arrays(self, spec: Additions, script: Script, past: Past) -> tuple[Traced, Traced]:
         """Return the outcome and the regressors, with every row in its place."""
         design = script.let("design", self.model("OLS", spec, script, past).data)
         index = design.frame.index
@@ -193,7 +193,7 @@ class Formula(Interface):
                 self._can_be_lagged[term] = False
         return self._can_be_lagged[term]
 
-    def _differenced(self, spec: Equation) -> str:
+    def _differenced(self, spec: Additions) -> str:
         terms = [
             text_of(self._series(term).diff()) if set(columns) & set(self.random) else term
             for term, columns in self.terms.items()
