@@ -27,6 +27,7 @@ _LARGEST_GRID = 6
 # Past this many lags, the first ones would be too close together to tell apart.
 _MOST_EVENLY_SPACED = 120
 _NAME_WIDTH = 20
+_BAND_ALPHA, _BAND_STYLE = 0.27, {"color": BAND, "linewidth": 0}
 # The letters that fit side by side below a heat map.
 _LETTERS_ACROSS = 40
 
@@ -55,10 +56,14 @@ def _draw_lags(panel: BandPanel, frame: pd.DataFrame, ax: Any) -> None:
     lags, acf = frame.index.to_numpy(), frame["acf"].to_numpy()
     edges, coverage = np.append(lags, lags[-1] + 1) - 0.5, format_level(1 - panel.signif)
     exempt = int(frame["pvalue"].isna().sum())
-    for prefix, label, alpha in (("sim_", "simultaneous", 0.24), ("", "pointwise", 0.32)):
+    for prefix in ("sim_", ""):
         lower, upper = (frame[prefix + side].to_numpy()[exempt:] for side in ("lower", "upper"))
-        style = {"color": BAND, "alpha": alpha, "label": f"{coverage} {label}"}
-        ax.stairs(upper, edges[exempt:], baseline=lower, fill=True, linewidth=0, **style)
+        ax.stairs(
+            upper, edges[exempt:], baseline=lower, fill=True, alpha=_BAND_ALPHA, **_BAND_STYLE
+        )
+    # The inner band lies on the outer one, so its key must be as opaque as the two together.
+    for label, alpha in (("simultaneous", _BAND_ALPHA), ("pointwise", 1 - (1 - _BAND_ALPHA) ** 2)):
+        ax.fill_between([], [], alpha=alpha, label=f"{coverage} {label}", **_BAND_STYLE)
     if exempt:
         hatching = {"fill": False, "hatch": "//", "edgecolor": GUIDE, "alpha": 0.5, "linewidth": 0}
         ax.axvspan(0.5, exempt + 0.5, label="exempt from the test", **hatching)
