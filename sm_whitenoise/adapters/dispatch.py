@@ -10,7 +10,7 @@ import pandas as pd
 from sm_whitenoise.adapters.common.fits import class_paths, unwrapped
 from sm_whitenoise.adapters.data.series import is_array_like, series_expansion
 from sm_whitenoise.adapters.data.time_index import index_fault
-from sm_whitenoise.adapters.searchable import can_be_searched
+from sm_whitenoise.adapters.searchable import is_worth_searching
 from sm_whitenoise.adapters.uncorrected import is_regularized
 from sm_whitenoise.adapters.unsupported import (
     holds_only_estimates,
@@ -142,9 +142,9 @@ def expand(
         expansion = _with_index_checked(_adapted(adapter, data))
     else:
         expansion = _expand_fit(data)
-        refittable = expansion.refusal is None and can_be_searched(data)
-        if refittable != expansion.refittable:
-            expansion = updated(expansion, refittable=refittable)
+        # The expansion is new, so setting its field spares a copy of every array.
+        refittable = expansion.refusal is None and is_worth_searching(data)
+        object.__setattr__(expansion, "refittable", refittable)
     if not demean:
         raise WhiteNoiseError(
             "demean applies to a series only; residuals are never demeaned again. Leave it out."

@@ -45,9 +45,15 @@ def family_of(fit: Any) -> str | None:
     return None
 
 
-def can_be_searched(fit: Any) -> bool:
-    """Return whether a family serves the fit, and can keep all of its features."""
-    return family_of(fit) is not None and obstacle(fit) is None
+def mark_as_suggested(fit: Any) -> None:
+    """Mark a fit that the search has made, so that its report does not advise another search."""
+    fit._sm_whitenoise_suggested = True
+
+
+def is_worth_searching(fit: Any) -> bool:
+    """Return whether the search serves the fit, and has not found it itself."""
+    is_suggested = getattr(fit, "_sm_whitenoise_suggested", False)
+    return not is_suggested and family_of(fit) is not None and obstacle(fit) is None
 
 
 def obstacle(fit: Any) -> str | None:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.inference.run import infer
+from sm_whitenoise.results.check import verdicts_and_panels
 from sm_whitenoise.results.formatting import format_list, format_name
 from sm_whitenoise.results.suggestions import Outlook, Suggestion, Suggestions, shown_effects
 from sm_whitenoise.suggest.families.glm import Glm
@@ -188,8 +189,7 @@ def _advice(search: Search, last: Trial, ranked: tuple[Suggestion, ...]) -> Iter
             "season that the dates do not show (pass period=), or another kind of model."
         )
     elif search.verdicts[last].fails(with_variance=True):
-        garch = "" if isinstance(search.family, Glm) else ", or fit a GARCH model with arch"
-        yield f"The variance changes over time. Use robust standard errors{garch}."
+        yield _about_variance(search, last)
     if 2 * search.n_failed > search.n_fits:
         yield "Most models could not be estimated, as with very few rows, so the search was narrow."
     if len(ranked) > 1 and ranked[1].bic_change < ranked[0].bic_change + LEAST_GAIN:
@@ -198,6 +198,18 @@ def _advice(search: Search, last: Trial, ranked: tuple[Suggestion, ...]) -> Iter
         yield "With so few rows, causes are hard to tell apart. Take the ranking as a hint."
     if ranked:
         yield _SEARCHED
+
+
+def _about_variance(search: Search, last: Trial) -> str:
+    checked = search.verdicts[last]
+    is_clear = verdicts_and_panels(checked.check)[1][0].outcome == "found"
+    sentences = [f"The variance {'changes' if is_clear else 'may change'} over time."]
+    if checked.has_robust_inference:
+        fit = "fit" if last is search.start else "found.best.fit"
+        sentences.append(f"For standard errors that allow for it, run robust_inference({fit}).")
+    if not isinstance(search.family, Glm):
+        sentences.append("To model it, fit a GARCH model with the arch package.")
+    return " ".join(sentences)
 
 
 def _conclusion(search: Search, last: Trial, ranked: tuple[Suggestion, ...]) -> str:

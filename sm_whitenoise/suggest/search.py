@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sm_whitenoise.adapters.searchable import mark_as_suggested
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.expansion.residuals import updated
 from sm_whitenoise.numerics import Array
@@ -41,6 +42,7 @@ class Checked(NamedTuple):
 
     check: ResidualCheck
     cautions: tuple[str, ...]
+    has_robust_inference: bool
 
     def fails(self, with_variance: bool) -> bool:
         """Return whether autocorrelation was found or, if that counts, a changing variance."""
@@ -58,8 +60,11 @@ def checked(fit: object, settings: Mapping[str, object]) -> Checked:
     """Return what ``check_residuals(fit, **settings)`` finds."""
     method = "omnibus" if settings.get("min_lag", 1) == 1 else "studentized"
     options = bootstrap_options({**settings, "method": method})
-    # Whoever reads this check has run the search, and must not be sent round again.
-    return Checked(*check_quietly(updated(options.expand(fit), refittable=False), options))
+    expansion = options.expand(fit)
+    if expansion.refittable:
+        # Whoever reads this check has run the search, and must not be sent round again.
+        expansion = updated(expansion, refittable=False)
+    return Checked(*check_quietly(expansion, options), expansion.has_robust_inference)
 
 
 @dataclass(eq=False)
@@ -84,6 +89,7 @@ def fitted(family: ModelFamily[Any], spec: Any) -> tuple[Any, str]:
     fit = value_of(script.let("new", family.write(spec, script)))
     if not family.converged(fit):
         raise EstimationError("The optimizer did not converge.")
+    mark_as_suggested(fit)
     return fit, script.text()
 
 

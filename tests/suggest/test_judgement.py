@@ -12,7 +12,7 @@ from scipy import stats
 from scipy.signal import lfilter
 from statsmodels.tsa.api import ARDL, ARIMA, SARIMAX, AutoReg, ETSModel
 
-from sm_whitenoise import WhiteNoiseError, residual_expansion, suggest_models
+from sm_whitenoise import WhiteNoiseError, residual_expansion, robust_inference, suggest_models
 from sm_whitenoise.processes import arma, garch, iid
 from sm_whitenoise.suggest.families import builder_for
 from sm_whitenoise.suggest.search import fitted
@@ -266,3 +266,20 @@ def test_a_report_advises_the_search_just_where_it_runs(make, reason):
     else:
         with pytest.raises(WhiteNoiseError, match=reason):
             suggested(fit)
+
+
+def test_a_suggested_fit_is_not_sent_round_again_but_can_be_searched():
+    fit = ols("y ~ x", y=x + x**2 + arma(N, ar=[0.7], rng=3), x=x)
+    best = suggested(fit, max_steps=1).best
+    assert residual_expansion(fit).refittable
+    assert not residual_expansion(best.fit).refittable
+    assert suggested(best.fit, max_steps=1).best is not None
+
+
+def test_a_changing_variance_gets_a_call_that_runs_or_none():
+    y = lfilter([1], [1, -0.6], garch(1500, alpha=0.2, beta=0.75, rng=1))
+    found = suggested(AutoReg(y, 0).fit(), max_steps=1)
+    assert "robust_inference(found.best.fit)" in " ".join(found.advice)
+    np.testing.assert_allclose(robust_inference(found.best.fit).params, found.best.fit.params)
+    advice = " ".join(suggested(y, max_steps=1).advice)
+    assert ("GARCH" in advice, "robust" in advice) == (True, False)

@@ -111,7 +111,7 @@ def test_a_model_must_leave_six_degrees_of_freedom_and_about_half_of_its_rows(
 ):
     family = SimpleNamespace(
         screen=lambda _: None,
-        write=lambda _, script: script.given("fit", "a fit"),
+        write=lambda _, script: script.given("fit", SimpleNamespace()),
         likelihood=lambda *_: Likelihood(rng.normal(size=rows)),
         n_params=lambda _: n_params,
         choices=lambda _: 1.0,
