@@ -64,7 +64,8 @@ def one_sample(design, n, rng, is_joint):
     tested = np.arange(1, count) if is_joint else np.array([count - 1])
     row = robust.to_frame().iloc[-1]
     usual, ours = row["usual_pvalue"], row["pvalue"]
-    if np.isnan(ours):
+    # Without overdispersion, a negative binomial has no usual errors to compare with.
+    if np.isnan(ours) or np.isnan(usual):
         return None
     if is_joint:
         usual, ours = (each.f_test(np.eye(count)[1:]).pvalue for each in (fit, robust))
@@ -127,8 +128,7 @@ def total_effect_row(persistence, n, samples):
     }
 
 
-def main(options):
-    samples = 2 if options.quick else SAMPLES
+def publish_sizes(options, samples):
     rates = run_groups(GROUPS, SIZES, samples, options.jobs)
     by_fit = rates.groupby(["Fit", "n"], sort=False)
     summary = by_fit[list(METHODS)].agg(mean_and_largest).assign(Warned=by_fit["warned"].mean())
@@ -139,6 +139,9 @@ def main(options):
     is_white = linear.index.get_level_values("Design").str.endswith("white noise")
     widths = linear.loc[is_white, "width"].unstack().add_prefix("n = ").map("{:.2f}".format)
     publish(PAGE, "widths", widths, options.quick)
+
+
+def publish_limits(options, samples):
     limits = run_groups({"Limits": LIMITS}, (60,), samples, options.jobs).set_index("Design")
     shown = {"Newey-West": "Newey-West", "Ours": "Ours", "silent": "Ours, with no note"}
     publish(PAGE, "limits", limits[list(shown)].rename(columns=shown), options.quick)
@@ -151,4 +154,6 @@ def main(options):
 
 
 if __name__ == "__main__":
-    main(parse_options(__doc__))
+    chosen = parse_options(__doc__)
+    publish_sizes(chosen, 2 if chosen.quick else SAMPLES)
+    publish_limits(chosen, 2 if chosen.quick else SAMPLES)

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from sm_whitenoise.adapters.common.lags import own_period
 from sm_whitenoise.adapters.data.time_index import seasonal_periods
 from sm_whitenoise.inference.equation import Equation
-from sm_whitenoise.numerics import Array
+from sm_whitenoise.numerics import Array, Mask
 from sm_whitenoise.numerics.lagged import lagged_sums
 
 # A season must come round this often to be judged, and must have lags on both sides to compare.
@@ -13,6 +12,8 @@ _FEWEST_CYCLES, _SHORTEST_PERIOD = 4, 2
 # The errors follow a season if its lag's correlation exceeds its neighbours' by this many standard
 # errors. It is a low bar, since a false find only widens an interval a little.
 _LEAST_PEAK = 1.5
+# Sums of products are computed by Fourier transforms, which leave about this much of a zero.
+_ROUNDING = 1e-10
 
 
 def seasons_of_errors(equation: Equation) -> Array | None:
@@ -23,8 +24,8 @@ def seasons_of_errors(equation: Equation) -> Array | None:
     """
     expansion = equation.expansion
     known = {*expansion.periods, *seasonal_periods(expansion.index)}
-    known.update(own_period(column) for column in equation.regressors.T)
     longest = expansion.nobs // _FEWEST_CYCLES
+    known.update(_period(column, expansion.observed, longest) for column in equation.regressors.T)
     periods = np.array(sorted(each for each in known if _SHORTEST_PERIOD <= each <= longest))
     if not len(periods):
         return None
@@ -34,3 +35,15 @@ def seasons_of_errors(equation: Equation) -> Array | None:
     if peaks.max() < _LEAST_PEAK / np.sqrt(expansion.nobs):
         return None
     return np.flatnonzero(expansion.observed) % periods[peaks.argmax()]
+
+
+def _period(column: Array, observed: Mask, longest: int) -> int:
+    """Return the first lag at which a column equals itself, or 0. Its gaps are opened again."""
+    if not np.ptp(column):
+        return 0
+    values, present = np.zeros(len(observed)), observed.astype(float)
+    values[observed] = (column - column[0]) / np.ptp(column)
+    squares = lagged_sums(values**2, present, longest) + lagged_sums(present, values**2, longest)
+    distances = squares - 2 * lagged_sums(values, values, longest)
+    repeats = (distances < _ROUNDING * squares) & (squares > _ROUNDING)
+    return int(repeats.argmax()) + 1 if repeats.any() else 0

@@ -57,7 +57,7 @@ _COLUMNS = {
 }
 
 
-class _Row(NamedTuple):
+class _TableRow(NamedTuple):
     method: str
     statistic: float | None = None
     pvalue: float | None = None
@@ -122,10 +122,10 @@ def _test_each(
     joint: bool,
     n_jobs: int | None,
     progress: bool | None,
-) -> list[Attempt[_Row]]:
+) -> list[Attempt[_TableRow]]:
     """Return the rows of the first input, one for each test, then those of the next, and so on."""
 
-    def task(chunk: range) -> Callable[[], list[Attempt[_Row]]]:
+    def task(chunk: range) -> Callable[[], list[Attempt[_TableRow]]]:
         # Expand here, not in the workers: fits are slow to send, and adapters may be registered.
         expansions = [
             attempt(partial(expand, inputs[at][1], demean, joint=joint), TypeError) for at in chunk
@@ -216,7 +216,7 @@ def _choose(method: object) -> Choice[Method]:
 @sharing_multipliers()
 def _run_tests(
     expansions: Sequence[Attempt[ResidualExpansion]], tests: Sequence[Options[Method]]
-) -> list[Attempt[_Row]]:
+) -> list[Attempt[_TableRow]]:
     return [
         expansion
         if isinstance(expansion, Failure)
@@ -226,13 +226,13 @@ def _run_tests(
     ]
 
 
-def _row(expansion: ResidualExpansion, options: Options[Method]) -> _Row:
+def _row(expansion: ResidualExpansion, options: Options[Method]) -> _TableRow:
     test = run(expansion, options)
     evaluation, standardized = test.evaluation, test.prepared.standardized
     peak = evaluation.peak
     # Several series are tested after whitening, but shown as they are.
     acf = evaluation.acf if expansion.names is None else standardized.unmixed().acf(peak[0] + 1)
-    return _Row(
+    return _TableRow(
         test.options.method.label,
         evaluation.statistic,
         evaluation.pvalue,
@@ -251,22 +251,22 @@ def _row(expansion: ResidualExpansion, options: Options[Method]) -> _Row:
 
 
 def _frame(
-    names: Sequence[Hashable], methods: Sequence[str], attempts: Sequence[Attempt[_Row]]
+    names: Sequence[Hashable], methods: Sequence[str], attempts: Sequence[Attempt[_TableRow]]
 ) -> pd.DataFrame:
     rows = []
     for name, method, tried in zip(names, methods, attempts, strict=True):
-        row = tried.value if isinstance(tried, Success) else _Row(method, error=tried.message)
+        row = tried.value if isinstance(tried, Success) else _TableRow(method, error=tried.message)
         rows.append((name, *row))
-    return pd.DataFrame(rows, columns=["series", *_Row._fields]).astype(_COLUMNS)
+    return pd.DataFrame(rows, columns=["series", *_TableRow._fields]).astype(_COLUMNS)
 
 
 def _with_enough_draws(
-    attempts: list[Attempt[_Row]],
+    attempts: list[Attempt[_TableRow]],
     inputs: Named,
     test: Options[Method],
     adjust: Adjustment,
-    test_each: Callable[[Named, list[Options[Method]]], list[Attempt[_Row]]],
-) -> list[Attempt[_Row]]:
+    test_each: Callable[[Named, list[Options[Method]]], list[Attempt[_TableRow]]],
+) -> list[Attempt[_TableRow]]:
     """Test again, with more draws, the inputs that may have passed only for want of them.
 
     Giving every input as many would make the time grow with the square of their number.
@@ -299,7 +299,7 @@ def _with_enough_draws(
     return attempts
 
 
-def _lacks_draws(row: _Row, needed: int) -> bool:
+def _lacks_draws(row: _TableRow, needed: int) -> bool:
     if row.pvalue is None or row.n_draws is None or row.n_draws >= needed:
         return False
     return round(row.pvalue * (row.n_draws + 1)) <= _FEWEST_IN_THE_TAIL

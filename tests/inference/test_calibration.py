@@ -65,6 +65,15 @@ def test_a_seasonal_dummy_with_seasonal_errors_is_seldom_significant():
     assert false_share(december, [0] * 11 + [0.7]) < 0.11
 
 
+def test_a_season_is_found_across_gaps_without_dates():
+    design = sm.add_constant(1.0 * (np.arange(240) % 12 == 11))
+    y = arma(240, [0] * 11 + [0.8], rng=0)
+    gapped = np.where(np.arange(240) % 7 == 3, np.nan, y)
+    whole, part = (robust_inference(sm.OLS(each, design, "drop").fit()) for each in (y, gapped))
+    assert part.bse["x1"] == pytest.approx(whole.bse["x1"], rel=0.4)
+    assert part.bse["x1"] > 1.5 * part.to_frame().loc["x1", "usual_std_err"]
+
+
 def test_a_refit_with_another_column_is_exact():
     short, full = ols("y ~ x"), ols("y ~ x + t")
     design = full.model.exog

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import statsmodels.api as sm
 from arch import arch_model
-from statsmodels.tsa.api import VAR
+from statsmodels.tsa.api import ARDL, VAR
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima.model import ARIMA
 
@@ -195,6 +195,27 @@ if wn.__version__ not in ("0.1.0", "0.2.0"):
         "suggestions": suggestions,
     }
     OTHERS |= {"textbook tests": lambda: wn.check_residuals(regression(), **FEW).classical}
+
+if wn.__version__ not in ("0.1.0", "0.2.0", "0.3.0"):
+    SHORT_PANEL = pd.Series(NOISE.to_numpy(), pd.MultiIndex.from_product([range(80), range(3)]))
+
+    def without_fits(found):
+        return replace(found, ranked=tuple(replace(each, fit=None) for each in found.ranked))
+
+    STORED |= {
+        "robust regression": lambda: wn.robust_inference(regression(), signif=0.1),
+        "robust effects": lambda: wn.robust_inference(ARDL(AR, 2, NOISE.to_frame(), 1).fit()),
+        "robust mean": lambda: wn.robust_inference(GAPPED),
+        "three periods": lambda: wn.check_residuals(SHORT_PANEL, panel=True, **FEW),
+        "autoregression suggestions": lambda: without_fits(
+            wn.suggest_models(AutoReg(AR, 0).fit(), max_steps=2, rng=0)
+        ),
+    }
+    OTHERS |= {
+        "total effects": lambda: STORED["robust effects"]().effects,
+        "suggested effects": lambda: suggestions().best.effects,
+        "forecast": lambda: wn.suggest_models(AutoReg(AR, 0).fit(), rng=0).best.forecast(3),
+    }
 
 
 def numbers(outcome):

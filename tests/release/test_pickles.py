@@ -75,3 +75,16 @@ def test_summaries_and_errors_open(path):
     assert "Conclusion: reject H_0" in objects["summary"].as_text()
     assert repr(objects["error"]) == "WhiteNoiseError('Cause.')"
     assert repr(objects["warning"]) == "WhiteNoiseWarning('Care.')"
+
+
+@each(lambda name: name.startswith("robust"))
+def test_robust_results_answer_new_questions(path, name):
+    old, new = stored(path)[name], STORED[name]()
+    everything = np.eye(len(new.params))
+    assert old.f_test(everything).fvalue == pytest.approx(new.f_test(everything).fvalue)
+    assert_allclose(old.effects, new.effects, rtol=1e-5)
+
+
+@each(lambda name: name == "autoregression suggestions")
+def test_a_suggestion_still_forecasts(path, name):
+    assert_allclose(stored(path)[name].best.forecast(3), STORED[name]().best.forecast(3))
