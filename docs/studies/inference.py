@@ -135,7 +135,8 @@ def publish_sizes(options, samples):
     publish(PAGE, "sizes", summary, options.quick)
     linear = rates[rates["Fit"] == "Least squares"].set_index(["Design", "n"])
     by_design = linear["Ours"].unstack(sort=False).add_prefix("n = ")
-    publish(PAGE, "designs", by_design, options.quick)
+    worst = by_design.max(axis=1).nlargest(6).index
+    publish(PAGE, "designs", by_design.loc[worst], options.quick)
     is_white = linear.index.get_level_values("Design").str.endswith("white noise")
     widths = linear.loc[is_white, "width"].unstack().add_prefix("n = ").map("{:.2f}".format)
     publish(PAGE, "widths", widths, options.quick)
