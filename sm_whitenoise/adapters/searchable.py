@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from sm_whitenoise.adapters.common.fits import unwrapped
+from sm_whitenoise.adapters.common.formulas import formula_design
 from sm_whitenoise.adapters.common.model_rows import dropped_rows
 
 # Only these very classes are served: a subclass may fit in a way that the code would not repeat.
@@ -94,7 +95,7 @@ def _in_regression(fit: Any) -> str | None:
 def _in_formula(model: Any) -> str | None:
     if not isinstance(model.formula, str):
         return "has a formula that is not text"
-    design = getattr(model.data, "model_spec", None) or model.data.design_info
+    design = formula_design(model)
     has_all_terms = len(design.column_names) == model.exog.shape[1]
     if library_of(design) == "patsy":
         from patsy import ModelDesc

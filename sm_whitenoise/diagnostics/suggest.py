@@ -39,6 +39,7 @@ def suggest_models(
         Neither the fit nor its data are changed.
     exclude : str or sequence of str, optional
         Kinds of change not to try, such as ``["log", "difference"]``. `Suggestion` lists them.
+        A kind that is never tried for your model is an error.
     min_lag : int, optional
         For a regression, the number of rows that its outcome spans: 12 for a yearly return in
         monthly rows. Such an outcome gets no search, since its lags hold part of itself. By

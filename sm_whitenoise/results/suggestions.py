@@ -67,8 +67,8 @@ class Suggestion(ShowsSummary):
         A row for each of your regressors. ``yours`` is its total effect in your model, over its
         own lags and those of the outcome. ``lower`` and ``upper`` are from `robust_inference`, or
         NaN for a model that it does not serve. ``suggested`` is the total effect in this model,
-        or NaN where logs or a square leave nothing comparable. A VAR has no rows, and nor has a
-        suggestion that was stored by release 0.3.0.
+        or NaN where logs, a square or an inexact lag of the outcome leave nothing comparable. A
+        VAR has no rows, and nor has a suggestion that was stored by release 0.3.0.
 
     Examples
     --------

@@ -93,6 +93,8 @@ class ModelFamily(ABC, Generic[Spec]):
 
     start: Spec
     """The user's own model."""
+    kinds: tuple[Kind, ...]
+    """The kinds of change that it offers. Every family can also offer "fewer_terms"."""
     models_variance = False
     """Whether the squared residuals must pass the check too."""
     can_be_sent = True

@@ -14,7 +14,7 @@ from scipy import stats
 from sm_whitenoise.adapters.searchable import arima_results
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
-from sm_whitenoise.suggest.future import Regressors, future_labels
+from sm_whitenoise.suggest.future import Regressors, exog_frame, future_labels
 from sm_whitenoise.suggest.linear import LinearEquation
 from sm_whitenoise.suggest.quiet import quietly
 from sm_whitenoise.suggest.terms import AddedTerms, term_columns
@@ -34,6 +34,7 @@ class Forecaster(ABC):
 
     def __call__(self, fit: Any, steps: int, exog: Any, signif: float) -> pd.DataFrame:
         """Return the frame of `Suggestion.forecast`."""
+        exog = None if exog is None else exog_frame(exog, steps)
         given = self.regressors.future(steps, exog)
         ahead = future_labels(self.labels, steps, exog)
         added = term_columns(self.terms, self.labels, ahead)[0][-steps:]

@@ -19,6 +19,8 @@ from sm_whitenoise.suggest.terms import skipped_steps
 _SHORT_SAMPLE = 50
 # The plot looks two seasons ahead, within these limits.
 _FEWEST_STEPS, _MOST_STEPS = 8, 48
+# Two ways to work out one effect agree to this share of it, even in an ill-conditioned design.
+_SAME_EFFECT = 1e-3
 _DATED = (
     "A date that a search has picked is a clue, not a proof: look for what happened then. "
     "Forecasts take it as known."
@@ -137,6 +139,21 @@ def _effects_of_user(search: Search, signif: float) -> pd.DataFrame:
     return robust.rename(columns={"effect": "yours"})
 
 
+def _comparable_effects(search: Search, trial: Trial, yours: pd.Series) -> pd.Series:
+    """Return the effects in a suggestion, or NaN where they would not mean what ``yours`` do."""
+    family = search.family
+    before, after = (
+        pd.Series(family.effects(each.spec, each.fit), dtype=float).reindex(yours.index)
+        for each in (search.start, trial)
+    )
+    # The family cannot total the feedback through a column that is no exact lag of the outcome.
+    adds_lags = any(change.kind == "lagged_outcome" for change in family.changes(trial.spec))
+    if adds_lags and family.regressors.other_lags:
+        return after * np.nan
+    # robust_inference can, if it is only rounded. It also gives collinear regressors no effect.
+    return after.where(np.isclose(before, yours, rtol=_SAME_EFFECT, atol=0, equal_nan=True))
+
+
 def _suggestion(search: Search, trial: Trial, bic_change: float, yours: Any) -> Suggestion:
     family = search.family
     found = family.changes(trial.spec)
@@ -144,7 +161,6 @@ def _suggestion(search: Search, trial: Trial, bic_change: float, yours: Any) -> 
     is_nested = any(" and " in phrase or "," in phrase for phrase in phrases)
     words = "; ".join(phrases) if is_nested else format_list(phrases)
     rows = sorted(change.row for change in found if change.row is not None)
-    suggested = pd.Series(family.effects(trial.spec, trial.fit), dtype=float)
     return Suggestion(
         fit=trial.fit,
         code=trial.code,
@@ -153,7 +169,7 @@ def _suggestion(search: Search, trial: Trial, bic_change: float, yours: Any) -> 
         dates=tuple(family.labels[rows].tolist()),
         bic_change=float(bic_change),
         check=search.verdicts[trial].check,
-        effects=yours.assign(suggested=suggested),
+        effects=yours.assign(suggested=_comparable_effects(search, trial, yours["yours"])),
         _background=family.regressors.background,
         _forecaster=family.forecaster(trial.spec, trial.fit) or family.no_forecast,
     )

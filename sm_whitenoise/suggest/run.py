@@ -13,6 +13,7 @@ from sm_whitenoise.adapters.dispatch import expand, is_series
 from sm_whitenoise.adapters.searchable import arima_results, family_of, library_of
 from sm_whitenoise.errors import WhiteNoiseError, warn
 from sm_whitenoise.expansion import ResidualExpansion
+from sm_whitenoise.results.formatting import format_list
 from sm_whitenoise.results.suggestions import Suggestions
 from sm_whitenoise.statistics.overlap import overlap_length
 from sm_whitenoise.suggest import SERVED
@@ -65,6 +66,11 @@ def _search(
         )
     subject, periods = _subject(expansion), _periods(expansion, settings["period"])
     family, model = _white_noise(fit, periods) if build is None else (build(fit, periods), fit)
+    if foreign := sorted(options["exclude"] - {*family.kinds, "fewer_terms"}):
+        raise WhiteNoiseError(
+            f"exclude={foreign[0]!r} does not apply to this model. Its kinds of change are "
+            f"{format_list([repr(kind) for kind in (*family.kinds, 'fewer_terms')])}."
+        )
     _require_time_order(family, model)
     if isinstance(family, RegressionFamily) and min_lag != 1:
         span = min_lag or overlap_length(expansion.resid, expansion.observed)

@@ -39,6 +39,7 @@ class Term(NamedTuple):
 
 
 AddedTerms = tuple[Term, ...]
+TERM_KINDS: tuple[Kind, ...] = ("trend", "season", "level_shift", "trend_break", "outlier")
 CONSTANT, TREND = Term("trend", 0), Term("trend", 1)
 
 

@@ -104,7 +104,9 @@ def test_the_cases_cover_every_kind():
     kinds = set()
     for case in (cases.ols, cases.arima, cases.garch_rescaled):
         _, _, family, specs = prepared(case)
-        kinds |= {change.kind for spec in specs for change in family.changes(spec)}
+        offered = {change.kind for spec in specs for change in family.changes(spec)}
+        assert offered <= {*family.kinds, "fewer_terms"}
+        kinds |= offered
     assert kinds == set(get_args(Kind))
 
 

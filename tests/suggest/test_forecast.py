@@ -9,7 +9,7 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from arch import arch_model
-from scipy import stats
+from scipy import signal, stats
 from statsmodels.tsa.api import ARDL, ARIMA, VAR, AutoReg, ETSModel
 
 from sm_whitenoise import Suggestion, WhiteNoiseError, robust_inference, suggest_models
@@ -179,12 +179,84 @@ def found(request):
         (H + 1, FUTURE, "a row for each of the 5 steps"),
         (H, FUTURE.assign(x=[1, np.nan, 2, 3]), "none missing"),
         (H, PAST[-H:], "follow your last one, 2019Q4"),
+        (H, FUTURE[::-1], "in order"),
+        (H, FUTURE.assign(x="high"), "numbers"),
+        (H, FUTURE[["x"]].set_axis(["price"], axis=1), "Name them x|future values of x"),
+        (H, np.ones((H, 2, 2)), "a DataFrame or an array"),
         (0, FUTURE, "steps"),
     ],
 )
 def test_bad_exog_is_refused(found, steps, exog, message):
     with pytest.raises(WhiteNoiseError, match=message):
         found.best.forecast(steps, exog)
+
+
+def test_one_step_takes_a_row_by_its_names(found):
+    expected = found.best.forecast(H, FUTURE)[:1]
+    for row in (FUTURE.iloc[0][["x", "const"]], {"x": x[N]}, FUTURE["x"][:1]):
+        pd.testing.assert_frame_equal(found.best.forecast(1, row), expected)
+
+
+def test_rows_that_do_not_follow_are_refused_without_a_date_index():
+    data = ALL.reset_index(drop=True).assign(date=ALL.index.to_timestamp())
+    fit = smf.ols("y ~ x", data[:N]).fit()
+    assert list(changed(fit, data[N:])[1].index) == list(data["date"][N:])
+    with pytest.raises(WhiteNoiseError, match="in order"):
+        changed(fit, data[N:][::-1])
+    # Its last rows have no outcome yet, so the forecasts would start after them.
+    fit = sm.OLS(data["y"].mask(TIME >= N), data[["const", "x"]], missing="drop").fit()
+    with pytest.raises(WhiteNoiseError, match="fit the model without them"):
+        changed(fit, data[N:][["x"]], terms=(TREND,))
+
+
+def test_a_year_that_several_rows_share_is_no_repeat():
+    data = ALL.reset_index(drop=True).assign(year=2000 + TIME // 12)
+    fit = smf.ols("y ~ x", data[:N]).fit()
+    np.testing.assert_allclose(changed(fit, data[N:])[1]["mean"], fit.predict(data[N:]))
+
+
+def test_an_array_holds_the_columns_that_autoreg_was_given():
+    given = np.column_stack([x, TIME])
+    fit = AutoReg(y, 1, exog=given[:N]).fit()
+    np.testing.assert_allclose(changed(fit, given[N:])[1]["mean"], fit.forecast(H, given[N:]))
+    with pytest.raises(WhiteNoiseError, match="only your own regressors"):
+        changed(AutoReg(y, 1, exog=x[:N]).fit(), FUTURE[["const", "x"]].to_numpy())
+
+
+def test_future_rows_have_the_weight_of_the_last_row_that_was_fitted():
+    weights = np.linspace(50, 100, N)
+    fit = sm.WLS(y.mask(TIME[:N] == N - 1), X, weights, missing="drop").fit()
+    expected = fit.get_prediction(FUTURE[["const", "x"]], weights=weights[-2]).conf_int(obs=True)
+    np.testing.assert_allclose(changed(fit, x[N:])[1][["lower", "upper"]], expected)
+
+
+def test_a_term_that_changes_with_the_future_rows_is_refused():
+    with pytest.raises(WhiteNoiseError, match=r"center\(x\)"):
+        changed(smf.ols("y ~ I(x - x.mean())", PAST).fit(), FUTURE)
+    fit = smf.ols("y ~ center(x)", PAST).fit()
+    np.testing.assert_allclose(changed(fit, FUTURE)[1]["mean"], fit.predict(FUTURE))
+
+
+@pytest.mark.parametrize("formula", ["change ~ x + level", "y ~ log_level", "I(y / w) ~ y.shift()"])
+def test_the_hold_out_cannot_enter_through_a_transformed_lag(formula):
+    level = ALL["y"].shift()
+    data = ALL.assign(level=level, log_level=np.log(level), change=ALL["y"] - level, w=9 + x)
+    with pytest.raises(WhiteNoiseError, match="cannot be fed back"):
+        changed(smf.ols(formula, data[:N]).fit(), data[N:])
+
+
+def test_an_effect_that_would_not_mean_the_same_is_left_out():
+    outcome = signal.lfilter([1], [1, -0.6], x + 3 * (TIME >= 40) + iid(N + H, rng=4) / 2)
+    data = ALL.assign(y=outcome, before=pd.Series(outcome, ALL.index).shift())
+
+    def effect(formula):
+        found = suggest_models(smf.ols(formula, data).fit(), exclude="lagged_outcome", rng=0)
+        assert "level_shift" in found.best.kinds
+        return found.best.effects.loc["x", "suggested"]
+
+    assert effect("y ~ x + before") == pytest.approx(1 / (1 - 0.6), rel=0.15)
+    assert np.isnan(effect("y ~ x + before.round(4)"))
+    assert np.isnan(effect("y ~ x + I(2 * x) + before"))
 
 
 def test_a_stored_suggestion_forecasts(found):

@@ -68,6 +68,13 @@ def test_excluded_kinds_are_not_offered():
         assert all("log" not in each.kinds for each in suggested(fit, exclude=exclude).ranked)
 
 
+def test_a_kind_that_is_never_tried_for_the_model_cannot_be_excluded():
+    with pytest.raises(WhiteNoiseError, match=r"exclude='ar' does not apply.*'ar_errors'"):
+        suggested(ols("y ~ 1", y=SKEWED), exclude=["log", "ar"])
+    with pytest.raises(WhiteNoiseError, match=r"'lagged_outcome' does not apply.*'ar'"):
+        suggested(SKEWED, exclude="lagged_outcome")
+
+
 @pytest.mark.parametrize(
     ("fit", "expected"),
     [
@@ -225,8 +232,8 @@ def test_an_unusual_option_is_kept(make):
 def test_a_gaussian_glm_of_events_is_scored_as_least_squares_is():
     events = 1.0 * (arma(N, ar=[0.8], rng=0) > 0)
     glm, least = (
-        suggested(model(events, X).fit(), exclude="ar_errors", max_steps=1).best
-        for model in (sm.GLM, sm.OLS)
+        suggested(model(events, X).fit(), exclude=exclude, max_steps=1).best
+        for model, exclude in ((sm.GLM, ()), (sm.OLS, "ar_errors"))
     )
     assert glm.bic_change == pytest.approx(least.bic_change)
 

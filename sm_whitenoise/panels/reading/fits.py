@@ -1,6 +1,5 @@
 """The rows of each library's fit to a panel, in the library's own order."""
 
-import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sm_whitenoise.adapters.common.fits import check_estimates, class_paths
+from sm_whitenoise.adapters.common.formulas import formula_errors
 from sm_whitenoise.adapters.common.model_rows import (
     dropped_rows,
     formula_frame,
@@ -169,7 +169,7 @@ def check_frame_unchanged(fit: Any, rows: PanelRows) -> None:
             predicted = fit.predict(
                 frame if frame.index.is_unique else frame.reset_index(drop=True)
             )
-        except _formula_errors():
+        except formula_errors():
             return
         then, now = rows.outcome - rows.resid, pd.Series(np.asarray(predicted), frame.index)
     now = for_rows_in_use(now, rows.origin, "table of the formula")[0].to_numpy(
@@ -180,12 +180,6 @@ def check_frame_unchanged(fit: Any, rows: PanelRows) -> None:
             "The table has changed since the fit, as when it is sorted in place, so its entities "
             "and times may not match the residuals. Fit again."
         )
-
-
-def _formula_errors() -> tuple[type[Exception], ...]:
-    """Return what the formula libraries in use raise when a table lacks what a formula needs."""
-    errors = {"patsy": "PatsyError", "formulaic.errors": "FormulaicError"}
-    return tuple(getattr(sys.modules[each], errors[each]) for each in errors if each in sys.modules)
 
 
 def pyfixest_rows(fit: Any) -> PanelRows:

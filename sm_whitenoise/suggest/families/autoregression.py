@@ -30,6 +30,7 @@ from sm_whitenoise.suggest.sample import Sample, index_of, own_frame, require_un
 from sm_whitenoise.suggest.scan import Scan, best_orders, lagged
 from sm_whitenoise.suggest.script import Script, Traced, value_of
 from sm_whitenoise.suggest.terms import (
+    TERM_KINDS,
     AddedTerms,
     as_trend_option,
     term_changes,
@@ -54,6 +55,8 @@ class Dynamics:
 
 class Autoregression(ModelFamily[Dynamics]):
     """Every order up to the search bound, seasonal lags, logs, and deterministic terms."""
+
+    kinds = ("ar", "lagged_regressor", "log", *TERM_KINDS)
 
     def __init__(self, fit: Any, periods: Sequence[int]) -> None:
         model = fit.model
@@ -85,10 +88,8 @@ class Autoregression(ModelFamily[Dynamics]):
         fixed = np.empty((self.length, 0)) if self.fixed is None else np.asarray(self.fixed, float)
         own = model._deterministics.in_sample()
         names = list(distinct_names([*self.sample.columns, *self.fixed_names, *own.columns]))
-        self.regressors = Regressors(
-            np.column_stack([self.X, fixed, own.to_numpy(float)]), names, {}
-        )
-        self.n_given = len(names) - own.shape[1]
+        values = np.column_stack([self.X, fixed, own.to_numpy(float)])
+        self.regressors = Regressors(values, names, {}, n_built_in=own.shape[1])
 
     def neighbours(self, spec: Dynamics, fit: Any) -> Iterator[Dynamics]:
         """List the models one step away, but for those with more regressors than rows."""
@@ -202,11 +203,11 @@ class Autoregression(ModelFamily[Dynamics]):
 
     def effects(self, spec: Dynamics, fit: Any) -> dict[str, float]:
         """Return each regressor's total effect, over its own lags and those of the outcome."""
-        equation = self._equation(spec, fit)
+        equation, regressors = self._equation(spec, fit), self.regressors
         return {
             name: np.nan if spec.log else equation.total_effect(columns)
-            for name, columns in self.regressors.groups.items()
-            if columns[0] < self.n_given
+            for name, columns in regressors.groups.items()
+            if columns[0] < len(regressors.names) - regressors.n_built_in
         }
 
     def forecaster(self, spec: Dynamics, fit: Any) -> LinearForecaster:

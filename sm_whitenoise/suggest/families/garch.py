@@ -50,6 +50,7 @@ class Volatility:
 class Garch(ModelFamily[Volatility]):
     """Lags in the mean; p, o and q; EGARCH; and t or skewed t errors."""
 
+    kinds = ("ar", "garch", "asymmetry", "distribution")
     models_variance = True
     no_forecast = (
         "Call fit.forecast(horizon=steps), which gives the mean and the variance. Beyond one step, "

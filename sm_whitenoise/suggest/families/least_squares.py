@@ -8,9 +8,9 @@ import numpy as np
 
 from sm_whitenoise.adapters.common.fits import unwrapped
 from sm_whitenoise.numerics import Array
+from sm_whitenoise.suggest import statespace
 from sm_whitenoise.suggest.arma import estimate_arma
 from sm_whitenoise.suggest.criterion import Likelihood
-from sm_whitenoise.suggest.families import arima
 from sm_whitenoise.suggest.families.regression import RegressionFamily
 from sm_whitenoise.suggest.family import Change, estimated, up_to, with_lag
 from sm_whitenoise.suggest.forecast import LinearForecaster
@@ -29,6 +29,8 @@ _COINTEGRATION_LEVEL, _LAGGED_CHANGES, _MOST_SERIES = 0.05, 4, 6
 
 class LeastSquares(RegressionFamily):
     """OLS, WLS and GLSAR, which can also take AR errors, differences and logs."""
+
+    kinds = (*RegressionFamily.kinds, "ar_errors", "difference", "log")
 
     def __init__(self, fit: Any, periods: Sequence[int]) -> None:
         weights = np.broadcast_to(getattr(fit.model, "weights", 1.0), len(fit.model.endog))
@@ -127,15 +129,17 @@ class LeastSquares(RegressionFamily):
         found = estimate_arma(
             values, value_of(X).to_numpy(), (), (up_to(spec.ar_errors), (), (), ())
         )
-        options = {"concentrate_scale": True} if arima.has_awkward_units(values, 0) else {}
-        start = arima.start_values(found, values, with_variance=not options)
+        options = {"concentrate_scale": True} if statespace.has_awkward_units(values, 0) else {}
+        start = statespace.start_values(found, values, with_variance=not options)
         model = script.let("new_model", build(y, X, (spec.ar_errors, 0, 0), trend="n", **options))
         robust = {"cov_type": "robust"} if "cov_type" in self.settings else {}
         return estimated(model.fit, start_params=start, **robust)
 
     def converged(self, fit: Any) -> bool:
         """Return whether the iterations, or the optimizer, came to an end."""
-        return arima.has_converged(fit) if hasattr(fit.model, "k_ar") else super().converged(fit)
+        if hasattr(fit.model, "k_ar"):
+            return statespace.has_converged(fit)
+        return super().converged(fit)
 
     def _rho(self, spec: Additions, fit: Any) -> Array:
         if not spec.ar_errors:
@@ -159,10 +163,10 @@ class LeastSquares(RegressionFamily):
         """Return what runs the equation forward."""
         last_level = self.outcome(spec.log)[-1] if spec.difference else None
         rows = (self.labels, self.regressors, spec.terms, spec.log)
+        # A dropped row has lost its weight.
+        root_weights = np.where(self.present, self.root_weights, np.nan)
         equation = self.equation(spec, fit)
-        return LinearForecaster(
-            *rows, equation, self._rho(spec, fit), self.root_weights, last_level
-        )
+        return LinearForecaster(*rows, equation, self._rho(spec, fit), root_weights, last_level)
 
     def _is_arima(self, spec: Additions) -> bool:
         return bool(spec.ar_errors) and self.has_gaps
@@ -171,7 +175,7 @@ class LeastSquares(RegressionFamily):
         """Return the normal likelihood of the whitened residuals."""
         jacobian = np.log(self.root_weights) + self.log_jacobian(spec.log)
         if self._is_arima(spec):
-            found = arima.one_step(fit, self.length)
+            found = statespace.one_step(fit, self.length)
             return replace(found, remainder=found.remainder + jacobian)
         return Likelihood(self.placed(fit, unwrapped(fit).wresid) + 0 * jacobian, jacobian)
 
@@ -184,7 +188,7 @@ class LeastSquares(RegressionFamily):
     def scan(self, spec: Additions, fit: Any) -> Scan:
         """Return the fit as a least-squares problem."""
         if self._is_arima(spec):
-            return arima.arima_scan(fit, self.length)
+            return statespace.arima_scan(fit, self.length)
         ar = np.r_[1.0, -fit.model.rho] if spec.ar_errors else None
         errors, design = self.likelihood(spec, fit).errors, self.placed(fit, fit.model.wexog)
         return Scan(errors, design, self.root_weights, ar, differenced=spec.difference)

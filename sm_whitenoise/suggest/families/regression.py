@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sm_whitenoise.adapters.common.fits import unwrapped
+from sm_whitenoise.adapters.common.formulas import formula_errors
 from sm_whitenoise.adapters.common.model_rows import dropped_rows
 from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
@@ -17,6 +18,7 @@ from sm_whitenoise.suggest.family import (
     LOGS,
     Change,
     EstimationError,
+    Kind,
     Lags,
     ModelFamily,
     up_to,
@@ -24,12 +26,13 @@ from sm_whitenoise.suggest.family import (
 )
 from sm_whitenoise.suggest.interfaces.arrays import Arrays
 from sm_whitenoise.suggest.interfaces.base import Additions
-from sm_whitenoise.suggest.interfaces.formula import Formula, formula_errors
+from sm_whitenoise.suggest.interfaces.formula import Formula
 from sm_whitenoise.suggest.linear import Column, LinearEquation
 from sm_whitenoise.suggest.sample import CHANGED_DATA, spread
 from sm_whitenoise.suggest.scan import Scan, basis
 from sm_whitenoise.suggest.script import Script, Traced, value_of
 from sm_whitenoise.suggest.terms import (
+    TERM_KINDS,
     is_dated,
     needs_constant,
     term_changes,
@@ -50,6 +53,7 @@ _WANDERING = 0.7
 class RegressionFamily(ModelFamily[Additions]):
     """Lags of the outcome, a lag or the square of one regressor, and deterministic terms."""
 
+    kinds: tuple[Kind, ...] = ("lagged_outcome", "lagged_regressor", "square", *TERM_KINDS)
     has_linear_feedback = True
     """Whether an effect, divided by one minus the sum of the outcome's lags, is its total."""
 

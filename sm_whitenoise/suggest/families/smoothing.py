@@ -34,6 +34,8 @@ class Components:
 class Smoothing(ModelFamily[Components]):
     """A trend, its damping and a season; and additive or multiplicative errors and seasons."""
 
+    kinds = ("trend", "season", "distribution")
+
     def __init__(self, fit: Any, periods: Sequence[int]) -> None:
         model = fit.model
         require_unchanged(model.data.orig_endog, model.endog)

@@ -11,6 +11,7 @@ from sm_whitenoise.suggest.sample import Sample, own_frame, require_unchanged, s
 from sm_whitenoise.suggest.scan import Scan, best_orders
 from sm_whitenoise.suggest.script import Script, Traced
 from sm_whitenoise.suggest.terms import (
+    TERM_KINDS,
     AddedTerms,
     as_trend_option,
     term_changes,
@@ -30,6 +31,7 @@ class System:
 class Var(ModelFamily[System]):
     """Every order up to the search bound, and deterministic terms."""
 
+    kinds = ("ar", *TERM_KINDS)
     no_forecast = (
         "Call fit.forecast_interval(fit.endog[-fit.k_ar:], steps). Pass the future values of any "
         "regressors, including those that the code adds, as exog_future."

@@ -2,20 +2,19 @@
 
 import copy
 import re
-import sys
-from dataclasses import dataclass, replace
-from importlib.util import find_spec
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sm_whitenoise.adapters.common.formulas import formula_design, formula_errors
 from sm_whitenoise.adapters.common.model_rows import formula_times
 from sm_whitenoise.adapters.data.time_index import date_labels
-from sm_whitenoise.errors import WhiteNoiseError
 from sm_whitenoise.numerics import Array
 from sm_whitenoise.suggest.future import Regressors
 from sm_whitenoise.suggest.interfaces.base import Additions, Interface, Past
+from sm_whitenoise.suggest.interfaces.design import QUOTED, FormulaDesign, environment_of, words_in
 from sm_whitenoise.suggest.sample import with_lost_labels
 from sm_whitenoise.suggest.script import (
     Script,
@@ -29,7 +28,6 @@ from sm_whitenoise.suggest.terms import is_dated, write_terms
 
 # What the terms that we add call. A column of the same name would hide one of them.
 _OUR_NAMES = ("I", "np", "pd")
-_STRING = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`""")
 
 
 class Formula(Interface):
@@ -42,9 +40,9 @@ class Formula(Interface):
     def __init__(self, model: Any, extras: dict[str, Array]) -> None:
         super().__init__(model, extras)
         self.data = copy.deepcopy(model.data.frame)
-        tilde = _STRING.sub(lambda text: " " * len(text[0]), model.formula).index("~")
+        tilde = QUOTED.sub(lambda text: " " * len(text[0]), model.formula).index("~")
         self.left, self.right = model.formula[:tilde].strip(), model.formula[tilde + 1 :].strip()
-        self.outcome_name, self.words = self.left, _words(model.formula)
+        self.outcome_name, self.words = self.left, words_in(model.formula)
         self._in_the_way: list[str] = []
         columns = value_of(self._as_frame(Script())).columns
         # A column that the formula does not use is dropped, and one that it uses is worked around.
@@ -58,7 +56,7 @@ class Formula(Interface):
             self.labels = with_lost_labels(
                 times if dates is None else dates, self.kept, self.length
             )
-        design = getattr(model.data, "model_spec", None) or model.data.design_info
+        design = formula_design(model)
         slices = getattr(design, "term_name_slices", None) or design.term_slices
         self.terms = {str(term): range(part.start, part.stop) for term, part in slices.items()}
         self.variables = _variables(self.words, design, model.data.orig_endog)
@@ -76,7 +74,7 @@ class Formula(Interface):
 
     def regressors(self) -> Regressors:
         """Return the user's regressors, which the formula makes from their future variables."""
-        uses = {at: _words(term) for term, columns in self.terms.items() for at in columns}
+        uses = {at: words_in(term) for term, columns in self.terms.items() for at in columns}
         frame = self.frame[[label for label in self.frame.columns.unique() if label in self.words]]
         design = FormulaDesign(self.left, self.right, frame, uses, self.variables)
         return replace(super().regressors(), from_formula=design)
@@ -203,7 +201,7 @@ class Formula(Interface):
         return " + ".join(terms or ["1"]) + ("" if has_constant else " - 1")
 
     def _environment(self) -> Any:
-        return _environment({self._frame_name: self.frame, **self.variables})
+        return environment_of({self._frame_name: self.frame, **self.variables})
 
     def _as_term(self, text: str) -> Traced:
         """Return a term of a formula. Only its text is used: statsmodels works out its values."""
@@ -216,69 +214,6 @@ class Formula(Interface):
         return f"pd.Series({text})" if "I" in self._hidden else f"I({text})"
 
 
-@dataclass(frozen=True, eq=False)
-class FormulaDesign:
-    """Works out a formula's columns on future rows. A stored suggestion holds one."""
-
-    left: str
-    right: str
-    frame: pd.DataFrame
-    uses: dict[int, list[str]]
-    """The names in each column's term."""
-    variables: dict[str, Any]
-
-    def __getstate__(self) -> dict[str, Any]:
-        # As with the fit itself, the user's own functions and variables are not stored.
-        return {**vars(self), "variables": {}}
-
-    def __call__(self, exog: pd.DataFrame, needed: list[int]) -> Array:
-        """Return every column on the rows of ``exog``. It is NaN if its variables are absent."""
-        from statsmodels.base.model import Results
-        from statsmodels.formula.api import ols
-
-        outcome = [name for name in self.frame if name in _words(self.left)]
-        hidden = outcome if len(outcome) == 1 else []
-        if hidden and any(hidden[0] in self.uses[at] for at in needed):
-            raise WhiteNoiseError(
-                f"A term of your formula is made from {hidden[0]}, but is no plain lag of the "
-                "outcome, so the forecasts cannot be fed back into it. Use plain lags instead."
-            )
-        given = [name for name in self.frame if name in exog and name not in hidden]
-        # The other variables only have to be present.
-        future = self.frame.ffill().iloc[[-1] * len(exog)].reset_index(drop=True)
-        future[given] = exog[given].reset_index(drop=True)
-        whole = pd.concat([self.frame, future], ignore_index=True)
-        try:
-            formula, environment = f"{self.left} ~ {self.right}", _environment(self.variables)
-            model = ols(formula, self.frame, eval_env=environment)
-            # With the identity for its parameters, a prediction is the design itself.
-            design = Results(model, np.eye(model.exog.shape[1])).predict(whole)
-        except formula_errors() as error:
-            raise WhiteNoiseError(f"Your formula cannot be worked out on exog. {error}") from error
-        absent = set(self.frame) - set(given)
-        is_known = [absent.isdisjoint(self.uses[at]) for at in range(design.shape[1])]
-        return np.where(is_known, np.asarray(design, dtype=float)[len(self.frame) :], np.nan)
-
-
-def formula_errors() -> tuple[type[Exception], ...]:
-    """Return the errors with which the formula libraries refuse a term."""
-    libraries = {"patsy": "PatsyError", "formulaic.errors": "FormulaicError"}
-    return tuple(
-        getattr(sys.modules[at], name) for at, name in libraries.items() if at in sys.modules
-    )
-
-
-def _environment(variables: dict[str, Any]) -> Any:
-    """Return the ``eval_env`` in which a formula finds NumPy, pandas and these variables."""
-    names = {"np": np, "pd": pd, **variables}
-    if find_spec("statsmodels.formula._manager"):
-        return names
-    # Before 0.15, statsmodels hands it straight to patsy.
-    from patsy import EvalEnvironment
-
-    return EvalEnvironment([names])
-
-
 def _variables(words: list[str], design: Any, outcome: Any) -> dict[str, Any]:
     """Return the user's own variables that a formula names. Only patsy keeps a record of them."""
     found: dict[str, Any] = {}
@@ -289,14 +224,8 @@ def _variables(words: list[str], design: Any, outcome: Any) -> dict[str, Any]:
     return found
 
 
-def _words(text: str) -> list[str]:
-    """Return the names in a formula, including those in quotes."""
-    quoted = [string[1:-1].replace("\\'", "'") for string in _STRING.findall(text)]
-    return [*re.findall(r"\b[^\W\d]\w*", _STRING.sub("", text)), *quoted]
-
-
 def _outside_brackets(text: str) -> str:
-    text = _STRING.sub("", text)
+    text = QUOTED.sub("", text)
     while (shorter := re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", text)) != text:
         text = shorter
     return text
