@@ -30,7 +30,7 @@ from sm_whitenoise.results.hypothesis import WhiteNoiseTestResults
 from sm_whitenoise.results.rolling import RollingResults
 from sm_whitenoise.results.suggestions import Suggestion, Suggestions
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Correlogram",

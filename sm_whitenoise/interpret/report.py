@@ -296,7 +296,10 @@ def _next_step(levels: Judged, squares: Judged | None, is_mixed: bool) -> str:
     """Mend the mean first, since autocorrelation also shows in the squares."""
     if levels.findings.outcome == "inconclusive":
         step = "Nothing is settled yet. Follow the note below, and check again."
-        return f"{step} {KEEP_THE_MODEL}" if can_keep(levels.case.expansion) else step
+        # No standard error mends a typo.
+        if can_keep(levels.case.expansion) and levels.test.dominant is None:
+            return f"{step} {KEEP_THE_MODEL}"
+        return step
     steps = []
     if dominant_values(levels, squares):
         steps.append("See whether the dominant value is an error, or an event to model.")
