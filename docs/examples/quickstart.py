@@ -1,4 +1,4 @@
-"""Test three fits to real data beside Ljung-Box, then check one in full and find a better model."""
+"""Test three fits to real data beside Ljung-Box, then check one in full and take both roads."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from arch.data import sp500
 from statsmodels.datasets import macrodata, nile
 from statsmodels.tsa.arima.model import ARIMA
 
-from sm_whitenoise import check_residuals, suggest_models, whitenoise_table
+from sm_whitenoise import check_residuals, robust_inference, suggest_models, whitenoise_table
 
 data = 100 * np.log(macrodata.load().data[["realcons", "realdpi"]]).diff()
 returns = 100 * sp500.load()["Adj Close"].pct_change().dropna()
@@ -29,4 +29,5 @@ table = pd.concat(
 print(table[["series", "method", "pvalue", "conclusion"]].round(4).to_string(index=False))
 print("maxcorr is Hill and Motegi's test; omnibus is this package's own, and unpublished.\n")
 print(check_residuals(ols, rng=0), end="\n\n")
+print(robust_inference(ols), end="\n\n")
 print(suggest_models(ols, rng=0))

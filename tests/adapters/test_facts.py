@@ -20,6 +20,7 @@ COUNTS = pd.Series(np.random.default_rng(0).poisson(0.3, 120))
     ("options", "kind"),
     [
         ({}, "classical"),
+        ({"cov_type": "fixed_scale"}, "classical"),
         ({"cov_type": "HC3"}, "robust"),
         ({"cov_type": "HAC", "cov_kwds": {"maxlags": 3}}, "hac"),
     ],

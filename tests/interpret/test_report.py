@@ -16,6 +16,7 @@ from sm_whitenoise.errors import collect_cautions
 from sm_whitenoise.processes import arma, garch, iid
 from sm_whitenoise.results.canvas import DATA
 from sm_whitenoise.results.formatting import format_lag_set
+from sm_whitenoise.statistics.classical import ClassicalTest
 from tests.samples import EVERY_TEST, dated, prose
 
 check = partial(wn.check_residuals, n_resamples=499, rng=0)
@@ -113,20 +114,39 @@ def test_on_the_lynx_both_tests_are_shown_and_the_evidence_is_mixed():
     assert "Nothing here" not in prose(report)
 
 
-def test_a_textbook_rejection_is_put_down_to_changing_variance():
-    reports = (check(garch(1000, 0.05, 0.2, 0.78, rng=seed)) for seed in range(30))
-    report = first(
-        reports, lambda r: r.classical["pvalue"].max() < 0.05 and r.published.pvalue > 0.1
-    )
-    assert "Ljung-Box test rejects, but can mistake changing variance" in prose(report)
+DUMMIES = np.eye(12)[np.arange(60) % 12]
 
 
 @quietly
-def test_a_textbook_rejection_is_put_down_to_fitted_terms():
-    dummies = np.eye(12)[np.arange(60) % 12]
-    reports = (check(sm.OLS(dated(iid(60, rng=s), "MS"), dummies).fit()) for s in range(30))
-    report = first(reports, lambda r: list(r.classical["pvalue"] < 0.05) == [True, False, False])
-    assert "Ljung-Box test rejects, but can be misled by so many fitted terms" in prose(report)
+@pytest.mark.parametrize(
+    ("data", "rejecting", "words"),
+    [
+        (garch(1000, 0.05, 0.2, 0.78, rng=0), ["ljung_box"], "can mistake changing variance"),
+        (sm.OLS(iid(60, rng=0), DUMMIES).fit(), ["ljung_box"], "misled by so many fitted terms"),
+        # Breusch-Godfrey allows for the regressors, so they do not explain its rejection.
+        (sm.OLS(iid(60, rng=0), DUMMIES).fit(), ["ljung_box", "breusch_godfrey"], "is mixed"),
+        (iid(60, rng=0), ["ljung_box"], "is mixed"),
+    ],
+)
+def test_a_textbook_rejection_gets_only_a_reason_that_applies(data, rejecting, words, monkeypatch):
+    tests = [ClassicalTest(name, 30.0, 0.001, 1) for name in rejecting]
+    monkeypatch.setattr("sm_whitenoise.pipeline.check.classical_tests", lambda *_: tests)
+    report = check(data)
+    assert report.levels.pvalue > 0.05
+    assert words in prose(report)
+
+
+@pytest.mark.parametrize(("coefficient", "link"), [(0.5, "resemble"), (-0.5, "reverse")])
+def test_the_sign_of_a_correlation_is_put_in_words(coefficient, link):
+    assert f"tends to {link} the one just before" in prose(check(arma(300, [coefficient], rng=0)))
+
+
+def test_a_crash_that_dominates_only_the_squares_is_named_and_marked():
+    values = dated(iid(1500, rng=0) - 13 * (np.arange(1500) == 35), "D")
+    report = check(values)
+    assert f"Dominant value found at {values.index[35].date()}" in prose(report)
+    assert report.squares.conclusion == "fail to reject"
+    assert report._trace.dominant == (35,)
 
 
 def test_a_textbook_pass_is_put_down_to_its_lags():
