@@ -133,3 +133,26 @@ def test_the_page_has_a_place_for_every_table_and_no_row_is_ambiguous(study):
     for table in study.layout.TABLES:
         study.report.published_rows("calibration", table.name)
         assert len({(design.name, design.nobs) for design in table.designs}) == len(table.designs)
+
+
+@pytest.mark.parametrize(
+    ("law", "parameter"),
+    [
+        *(("t", 8), ("lognormal", 0.5), ("rounded", 0.5)),
+        *((law, 5000) for law in ("events", "counts", "orders", "spikes")),
+    ],
+)
+def test_generated_shocks_have_mean_zero_and_unit_variance(study, law, parameter):
+    null = import_module("generated_nulls").Null("series", 0, law, parameter, "constant", "none")
+    shocks = null.shocks(100_000, np.random.default_rng(0))
+    assert shocks.mean() == pytest.approx(0, abs=0.015)
+    assert shocks.var() == pytest.approx(1, abs=0.1)
+
+
+def test_the_worst_generated_designs_on_the_page_are_those_that_their_numbers_give(study):
+    rows = study.report.published_rows("calibration", "generated-worst")
+    assert len(rows) == 10
+    for row in rows:
+        number = int(row["Design"].removeprefix("No. ").partition(":")[0])
+        design = import_module("generated_nulls").generated(number, 1)
+        assert (f"No. {design.name}", str(design.nobs)) == (row["Design"], row["n"])
