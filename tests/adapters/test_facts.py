@@ -20,7 +20,6 @@ COUNTS = pd.Series(np.random.default_rng(0).poisson(0.3, 120))
     ("options", "kind"),
     [
         ({}, "classical"),
-        ({"cov_type": "fixed_scale"}, "classical"),
         ({"cov_type": "HC3"}, "robust"),
         ({"cov_type": "HAC", "cov_kwds": {"maxlags": 3}}, "hac"),
     ],
@@ -28,6 +27,13 @@ COUNTS = pd.Series(np.random.default_rng(0).poisson(0.3, 120))
 @pytest.mark.parametrize("model", [sm.OLS, sm.GLM])
 def test_the_kind_of_standard_errors(model, options, kind):
     assert wn.residual_expansion(model(Y, X).fit(**options)).standard_errors == kind
+
+
+def test_other_spellings_of_the_classical_errors_are_known():
+    fits = [sm.OLS(Y, X).fit(cov_type=name) for name in ("fixed_scale", "fixed scale")]
+    iv = pytest.importorskip("linearmodels.iv")
+    fits.append(iv.IV2SLS(Y, X, None, None).fit(cov_type="HomoskedasticCovariance"))
+    assert {wn.residual_expansion(fit).standard_errors for fit in fits} == {"classical"}
 
 
 @pytest.mark.parametrize(
