@@ -170,8 +170,8 @@ def batch_rows(shrink):
     two = partial(roll, n_jobs=2)
     yield row("All those windows, two workers", two, "one worker", roll, 3, memory=False)
 
-    sys.path.append(str(MANUAL.parent))
-    from tests.literal_bob import double_bootstrap
+    sys.path.append(str(MANUAL.parent / "tests"))
+    from literal_bob import double_bootstrap
 
     x, outer = garch(500, rng=0), 999 if shrink == 1 else 19
     yield row(
