@@ -187,7 +187,7 @@ def run(options):
     shrink = 10 if options.quick else 1
     warnings.simplefilter("ignore")
     rows = [*series_rows(shrink), *fit_rows(shrink), *inference_rows(shrink)]
-    rows += [*panel_rows(shrink, row), *suggestion_rows(shrink, row, duration), *batch_rows(shrink)]
+    rows += [*panel_rows(shrink, row), *suggestion_rows(shrink, row), *batch_rows(shrink)]
     publish("speed", "benchmark", pd.DataFrame(rows), options.quick)
 
 

@@ -97,18 +97,23 @@ def has_bounded_effects(
 
 
 def total_effects(
-    calibration: Calibration, params: Array, lags: LagStructure, signif: float
+    calibration: Calibration, intervals: Array, lags: LagStructure, signif: float
 ) -> pd.DataFrame:
     """Return the frame of `RobustInference.effects`.
 
-    See docs/methods/robust-inference.md, 'Total effects'.
+    ``intervals`` (k, 3) holds each coefficient and the ends of its interval, which may be NaN. See
+    docs/methods/robust-inference.md, 'Total effects'.
     """
+    params = intervals[:, 0]
     damping = 1 - lags.feedback @ params
     is_bounded = has_bounded_effects(calibration, params, lags.feedback, signif)
     rows = []
     for columns in lags.groups.values():
         own = np.isin(np.arange(len(params)), columns).astype(float)
-        if not calibration.is_determined(own):
+        is_one_coefficient = len(columns) == 1 and not lags.feedback.any()
+        if is_one_coefficient and not np.isnan(intervals[columns]).any():
+            rows.append(tuple(intervals[columns[0]]))
+        elif is_one_coefficient or not calibration.is_determined(own):
             rows.append((np.nan, np.nan, np.nan))
         elif not is_bounded:
             rows.append((own @ params / damping if damping > 0 else np.nan, -np.inf, np.inf))

@@ -126,11 +126,8 @@ class RobustInference(ShowsSummary):
 
     @cached_property
     def _effects(self) -> pd.DataFrame:
-        effects = total_effects(self._calibration, self.params.to_numpy(), self._lags, self.signif)
-        for name, columns in self._lags.groups.items():
-            if not self._lags.has_lags and np.isnan(self._errors[columns]).any():
-                effects.loc[name] = np.nan
-        return effects
+        intervals = np.column_stack([self.params, *self._bounds(self.signif)])
+        return total_effects(self._calibration, intervals, self._lags, self.signif)
 
     def conf_int(self, alpha: float | None = None) -> pd.DataFrame:
         """Return the confidence interval of each coefficient.
