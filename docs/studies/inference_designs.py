@@ -1,5 +1,7 @@
 """The designs of the study of `robust_inference`. They were fixed before any was run.
 
+The exception is the December dummy, a failure that led to the step for seasonal errors.
+
 A design maps (n, rng) to a fit in which the tested coefficients are truly zero. The last column is
 the one tested, or in a joint test every column after the constant.
 """
