@@ -6,7 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sm_whitenoise.adapters.common.lags import exact_lags, own_period, transformed_lags
+from sm_whitenoise.adapters.common.lags import (
+    exact_lags,
+    has_two_values,
+    is_periodic,
+    transformed_lags,
+)
 from sm_whitenoise.inference.calibration import Calibration
 from sm_whitenoise.inference.equation import Equation
 from sm_whitenoise.numerics import Array
@@ -65,10 +70,10 @@ def grouped_lags(regressors: Array, labels: list[str], columns: list[int]) -> di
     owners = {column: (0, labels[column]) for column in columns}
     for source in columns:
         values = regressors[:, source]
-        if own_period(values):
+        if is_periodic(values):
             # Seasonal dummies, and sines and cosines, are lags of one another by construction.
             continue
-        is_dummy = np.isin(values, (values.min(), values.max())).all()
+        is_dummy = has_two_values(values)
         for column, lag in zip(columns, exact_lags(values, regressors[:, columns]), strict=True):
             # So are any two steps or pulses, which therefore need names that belong together.
             is_related = not is_dummy or _is_named_after(labels[column], labels[source])

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from sm_whitenoise.adapters.common.facts import is_set_by_the_calendar
+from sm_whitenoise.adapters.common.lags import has_two_values
 from sm_whitenoise.expansion.dominant import dominant_rows
 from sm_whitenoise.expansion.standardize import standardize
 from sm_whitenoise.expansion.standardized import StandardizedExpansion
@@ -136,7 +137,7 @@ def _shared_trend(inferred: Inferred) -> Remarks:
         "share. Add a trend and fit again, unless you know that none belongs."
     )
     # Even a real step loses precision beside a trend, so it only warns if the trend does better.
-    is_step = np.array([len(np.unique(column)) == 2 for column in equation.regressors.T])
+    is_step = np.array([has_two_values(column) for column in equation.regressors.T])
     if (is_step & (strengths[:-1] > strengths[-1]))[lost].all():
         return Remarks(notes=(remark,))
     return Remarks(cautions=(remark,))
@@ -144,7 +145,7 @@ def _shared_trend(inferred: Inferred) -> Remarks:
 
 def _counts_time(column: Array) -> bool:
     """Return whether a regressor is a constant or itself a trend. A step is neither."""
-    return len(np.unique(column)) != 2 and is_set_by_the_calendar(column)
+    return not has_two_values(column) and is_set_by_the_calendar(column)
 
 
 def _strengths_with(inferred: Inferred, added: Array, chosen: Mask) -> Array:

@@ -25,7 +25,7 @@ from sm_whitenoise.results.formatting import format_level, format_pvalue
 
 # The lags on which a statistic other than a maximum is taken to rest.
 _LEADING_LAGS = 12
-# A correlation this many standard errors past its critical value is found three times in four.
+# A correlation this many standard errors past its critical value is found four times in five.
 _MARGIN_FOR_POWER = 1.25
 # A missed correlation is not worth a mention below the first, and is shown as at most the second.
 _LEAST_MISSED, _LARGEST_MISSED = 0.25, 0.9

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sm_whitenoise.adapters.common.lags import has_two_values
 from sm_whitenoise.adapters.common.model_rows import discarded_dates, row_labels
 from sm_whitenoise.adapters.data.series import read_series
 from sm_whitenoise.adapters.data.time_index import read_index, seasonal_periods
@@ -79,7 +80,7 @@ def _search(
             advice = about_overlap(span, was_given=min_lag is not None)
             return without_search(before, subject, advice), before.cautions
     before = checked(fit, settings)
-    if build is None and len(np.unique(family.values[family.present])) == 2:
+    if build is None and has_two_values(family.values[family.present]):
         return without_search(before, subject, ABOUT_EVENTS), before.cautions
     given = scored(family, family.start, model)
     check = partial(checked, settings=settings)

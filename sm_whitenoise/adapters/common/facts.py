@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sm_whitenoise.adapters.common.fits import class_paths
-from sm_whitenoise.adapters.common.lags import exact_lags, transformed_lags
+from sm_whitenoise.adapters.common.lags import exact_lags, has_two_values, transformed_lags
 from sm_whitenoise.expansion.residuals import StandardErrors
 from sm_whitenoise.numerics import Array
 
@@ -63,7 +63,7 @@ def has_lagged_outcome(outcome: Array, regressors: Array) -> bool:
     )
 
 
-def wanders(values: Array) -> bool:
+def _wanders(values: Array) -> bool:
     """Return whether a series (n,) returns to its mean so slowly that it may be a random walk."""
     if not np.ptp(values):
         return False
@@ -75,7 +75,7 @@ def wanders(values: Array) -> bool:
 
 def is_set_by_the_calendar(column: Array) -> bool:
     """Return whether a regressor (n,) is a constant, a dummy, a year, or a power of a trend."""
-    if np.isin(column, (column.min(), column.max())).all():
+    if not np.ptp(column) or has_two_values(column):
         return True
     scaled = (column - column[0]) / np.ptp(column)
     # Differences of some order are zero at most rows, if not at a gap or a change of year.
@@ -83,6 +83,6 @@ def is_set_by_the_calendar(column: Array) -> bool:
 
 
 def _may_be_spurious(outcome: Array, regressors: Array, resid: Array) -> bool:
-    if not (wanders(resid) and wanders(outcome)):
+    if not (_wanders(resid) and _wanders(outcome)):
         return False
-    return any(wanders(column) and not is_set_by_the_calendar(column) for column in regressors.T)
+    return any(_wanders(column) and not is_set_by_the_calendar(column) for column in regressors.T)

@@ -54,15 +54,20 @@ def transformed_lags(series: Array, columns: Array) -> Array:
     return lags
 
 
-def own_period(values: Array) -> int:
-    """Return the period with which a column (n,) repeats itself, or 0. A step does not repeat."""
+def has_two_values(values: Array) -> bool:
+    """Return whether a column (n,) takes exactly two values, as a dummy does."""
+    low, high = values.min(), values.max()
+    return bool(low < high and np.isin(values, (low, high)).all())
+
+
+def is_periodic(values: Array) -> bool:
+    """Return whether a column (n,) repeats itself. A step does not."""
     changes = np.diff(values[-_ROWS_COMPARED:])
     if np.count_nonzero(changes) <= _FEWEST_TURNS:
-        return 0
+        return False
     earlier, later = _windows(changes, changes[:, None])
     tolerance, chance = _tolerance_and_chance(earlier[0])
-    matches = _is_match((np.abs(earlier - later[:, 0]) <= tolerance).mean(axis=1), chance)
-    return int(matches.argmax()) + 1 if matches.any() else 0
+    return bool(_is_match((np.abs(earlier - later[:, 0]) <= tolerance).mean(axis=1), chance).any())
 
 
 def _tolerance_and_chance(values: Array) -> tuple[float, float]:

@@ -64,7 +64,7 @@ class Shuffles(Draws):
         sample, lags = signs.standardized, len(signs.acf)
         self._independent = sample.pairs(lags) * moments_of_products(sample)[0]
         scoring = quick_scoring(sample, lags)
-        self._bias = bias_of_the_mean(sample, lags)
+        self._bias = scoring.bias
         if sample.allows_for_model:
             # A shuffle destroys what the fit did to the correlations, so the sample's scores are
             # put back on their own centre and scale.
